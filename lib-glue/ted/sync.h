@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Keeps a TE database equal to what ospfd and isisd export through zebra (lib/link_state). */
+#ifndef LIB_GLUE_TED_SYNC_H
+#define LIB_GLUE_TED_SYNC_H
+
+#include "lib-glue/ted/ted.h"
+
+struct event_loop;
+struct ted_sync;
+
+struct ted_sync *ted_sync_start(struct event_loop *loop, struct ted *ted);
+void ted_sync_stop(struct ted_sync **sync);
+
+#endif
