@@ -106,8 +106,8 @@ void rsvp_auth_set_challenge(struct rsvp_auth *auth, bool challenge);
 size_t rsvp_auth_overhead(const struct rsvp_auth *auth, const struct rsvp_auth_peer *peer);
 
 /*
- * Signs the one message in `buf` in place; of a Bundle, the whole and not its parts. False if it
- * must not be sent: the chain has no key, or `buf` no room.
+ * Signs the one message in `buf` in place. False if it must not be sent: the chain has no key, or
+ * `buf` no room. A Bundle is left alone, since each of its parts is signed (RFC 2961 3.1).
  */
 bool rsvp_auth_sign(struct rsvp_auth *auth, const struct rsvp_auth_peer *peer,
 		    struct rsvp_buf *buf);
@@ -115,9 +115,7 @@ bool rsvp_auth_sign(struct rsvp_auth *auth, const struct rsvp_auth_peer *peer,
 /*
  * Judges a message that is not malformed. Whatever the result, what is left in `reply` (of
  * RSVP_AUTH_MAX_REPLY bytes) is a finished message, to be sent to the peer as it is.
- *
- * The parts of a Bundle that has INTEGRITY are judged by judging the Bundle. For one that has none,
- * call this for each part instead.
+ * A Bundle always passes: call this for each of its parts.
  */
 enum rsvp_auth_result rsvp_auth_check(struct rsvp_auth *auth, const struct rsvp_auth_peer *peer,
 				      const struct rsvp_decoded *decoded, uint64_t now_ms,
