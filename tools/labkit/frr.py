@@ -194,3 +194,11 @@ def build(release: Release = BASE) -> Path:
     if os.access(tree, os.W_OK):
         os.utime(tree)
     return tree
+
+
+def newest() -> Release:
+    """The FRR in Debian testing. Asked once: remove the cache's "newest" file to ask again."""
+    record = CACHE / "newest"
+    if not record.exists():
+        record.write_text(apt.upstream_of(apt.Suite("testing", "deb-src").source_version("frr")))
+    return Release("testing", record.read_text())

@@ -4,6 +4,7 @@
 import fcntl
 import os
 import shlex
+import signal
 import subprocess
 import sys
 import time
@@ -113,3 +114,18 @@ def wait_for(
 def require_root() -> None:
     if os.geteuid() != 0:
         raise LabError("network namespaces need root: run this with sudo")
+
+
+def run_tool(main: Callable[[], int]) -> int:
+    """Run a tool's main function, so that errors read plainly and signals let it clean up."""
+    for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+    os.environ["PATH"] += ":/usr/sbin:/sbin"
+    os.umask(0o022)
+    try:
+        return main()
+    except LabError as error:
+        say(f"{Path(sys.argv[0]).name}: {error}")
+        return 1
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT

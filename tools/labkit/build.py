@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Configure and make our own code, with one directory under build/ for each flavor."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from . import apt, frr
+from .system import ROOT, LabError, lock, make_jobs, run, run_logged, say
+
+# ccache shares objects between checkouts only if it may leave their paths out.
+CCACHE = f"ccache base_dir={ROOT} hash_dir=false"
+SANITIZERS = ["--enable-werror", "--enable-sanitizers", "CFLAGS=-O1 -g"]
+FLAVORS = {
+    "default": [f"CC={CCACHE} gcc"],
+    "sanitize": [f"CC={CCACHE} gcc", *SANITIZERS],
+    "fuzz": [f"CC={CCACHE} clang", *SANITIZERS, "--enable-fuzzing"],
+    "newest": [f"CC={CCACHE} gcc"],
+}
+PACKAGES = [*frr.BUILD_PACKAGES, "iproute2", "iputils-ping", "libcmocka-dev", "procps"]
+FUZZ_PACKAGES = ["clang", "libclang-rt-dev", "llvm"]
+
+FRR_PROGRAMS = "bfdd bgpd isisd ospf6d ospfd pathd sharpd staticd watchfrr zebra".split()
+OUR_PROGRAMS = ["mgmtd/mgmtd", "vtysh/vtysh", "rsvpd/rsvpd", "mpted/mpted", "mpted/mptectl"]
+
+
+def in_guest() -> bool:
+    return "RSVPD_GUEST" in os.environ
+
+
+@dataclass(frozen=True)
+class Build:
+    """One flavor's build directory. RSVPD_FLAVOR chooses the one that routers run."""
+
+    flavor: str = os.environ.get("RSVPD_FLAVOR", "default")
+
+    @property
+    def directory(self) -> Path:
+        return ROOT / "build" / self.flavor
+
+    @property
+    def frr(self) -> Path:
+        """The FRR tree that this was built against."""
+        return (self.directory / "frr").resolve()
+
+    @property
+    def bin(self) -> Path:
+        """Links to every program of a router, FRR's and ours."""
+        return self.directory / "bin"
+
+    def zebra_module(self, name: str) -> Path:
+        return self.directory / f"lib-glue/zebra/.libs/zebra_{name}.so"
+
+    def variable(self, name: str) -> list[str]:
+        """The words of a variable in the Makefile."""
+        return run(["make", "-s", "-C", self.directory, f"print-{name}"]).splitlines()[-1].split()
+
+    def make(self, targets: Sequence[str] = ()) -> None:
+        """Install, configure and build whatever is missing or stale."""
+        if in_guest():
+            return
+        if self.flavor not in FLAVORS:
+            raise LabError(f"there is no flavor '{self.flavor}', only {', '.join(FLAVORS)}")
+        apt.install(PACKAGES + (FUZZ_PACKAGES if self.flavor == "fuzz" else []))
+        tree = self._wanted_frr()
+        with lock(ROOT / "build/lock", "another build in this checkout"):
+            if not (self.directory / "Makefile").exists() or self.frr != tree:
+                self._configure(tree)
+            self._run_make(targets)
+            self._link_programs()
+
+    def _wanted_frr(self) -> Path:
+        if own_tree := os.environ.get("RSVPD_FRR_SOURCE"):
+            return Path(own_tree).resolve()
+        return frr.build(frr.newest() if self.flavor == "newest" else frr.BASE)
+
+    def _configure(self, tree: Path) -> None:
+        say(f"Configuring build/{self.flavor}")
+        log = self.directory / "configure.log"
+        if not (ROOT / "configure").exists():
+            run_logged(["autoreconf", "--install"], log, cwd=ROOT)
+        # Another tree's headers can be older than our objects, and yet differ.
+        for pattern in ("*/**/*.o", "*/**/*.lo"):
+            for stale in self.directory.glob(pattern):
+                if not stale.is_relative_to(self.directory / "frr"):
+                    stale.unlink()
+        command = ["../../configure", f"--with-frr-source={tree}", *FLAVORS[self.flavor]]
+        run_logged(command, log, cwd=self.directory)
+
+    def _run_make(self, targets: Sequence[str]) -> None:
+        command = ["make", make_jobs(), "LIBTOOLFLAGS=--quiet", *targets]
+        with subprocess.Popen(
+            command, cwd=self.directory, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True
+        ) as make:
+            for line in make.stdout or ():
+                if line.startswith(("  CC", "  GEN")):
+                    sys.stderr.write(line)
+        if make.returncode:
+            raise LabError(f"make failed in {self.directory}")
+
+    def _link_programs(self) -> None:
+        programs = [f"../frr/{name}/.libs/{name}" for name in FRR_PROGRAMS]
+        programs += [f"../{program}" for program in OUR_PROGRAMS]
+        self.bin.mkdir(exist_ok=True)
+        for program in programs:
+            link = self.bin / Path(program).name
+            if not link.is_symlink() and (self.bin / program).exists():
+                link.symlink_to(program)
