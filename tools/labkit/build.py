@@ -12,7 +12,7 @@ from . import apt, frr
 from .system import ROOT, LabError, lock, make_jobs, run, run_logged, say
 
 # ccache shares objects between checkouts only if it may leave their paths out.
-CCACHE = f"ccache base_dir={ROOT} hash_dir=false"
+CCACHE = "env CCACHE_NOHASHDIR=1 ccache"
 SANITIZERS = ["--enable-werror", "--enable-sanitizers", "CFLAGS=-O1 -g"]
 FLAVORS = {
     "default": [f"CC={CCACHE} gcc"],
