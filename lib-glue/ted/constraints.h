@@ -53,6 +53,10 @@ uint32_t te_edge_cost(const struct ted_edge *edge, enum te_metric metric);
 /* "needs 350m; 10.0.23.2 -> 10.0.23.3 has 300m left at priority 7" */
 void te_explain(const struct te_constraints *constraints, const struct ted_edge *edge,
 		enum te_verdict verdict, char *buf, size_t size);
+/* For a caller that knows better than the database how much is available. */
+bool te_bandwidth_fits(uint64_t wanted, uint64_t available);
+void te_explain_bandwidth(const struct te_constraints *constraints, const struct ted_edge *edge,
+			  uint64_t available, char *buf, size_t size);
 const char *te_metric_name(enum te_metric metric);
 
 #endif

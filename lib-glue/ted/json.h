@@ -17,6 +17,7 @@
 
 struct json_object;
 
+const char *ted_origin_name(enum ted_origin origin);
 struct json_object *ted_to_json(struct ted *ted);
 /* One element of "nodes", for output in slices. Call ted_graph() first. */
 struct json_object *ted_node_to_json(const struct ted_node *node);

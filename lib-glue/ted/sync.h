@@ -8,6 +8,7 @@
 struct event_loop;
 struct ted_sync;
 
+/* After glue_init(). There is one session with zebra, so one of these at a time. */
 struct ted_sync *ted_sync_start(struct event_loop *loop, struct ted *ted);
 void ted_sync_stop(struct ted_sync **sync);
 

@@ -149,14 +149,17 @@ struct ted;
 struct ted *ted_new(void);
 void ted_free(struct ted **ted);
 
-/* `changed` runs inside each call that really changes something: it should only start a timer. */
+/*
+ * `changed` runs inside each call that really changes something: it should only start a timer.
+ * Watchers last as long as the database, and the newest is called first.
+ */
 void ted_watch(struct ted *ted, void (*changed)(void *arg), void *arg);
 /* Grows with each change. */
 uint64_t ted_version(const struct ted *ted);
 
 /*
  * Add or replace; the information is copied.  A link or prefix creates its node if need be.  A
- * link is identified by its local_id if it has one, else by its first local address.
+ * link is identified by its first local address, or else by its local_id.
  */
 void ted_node_set(struct ted *ted, uint64_t key, const struct ted_node_info *info);
 void ted_link_set(struct ted *ted, uint64_t key, const struct ted_link_info *info);
@@ -184,6 +187,8 @@ const struct ted_link *ted_link_by_id(const struct ted_node *node, uint32_t loca
 
 /* The host prefix that carries the node's SID, the router ID's by preference; NULL if none. */
 const struct ted_prefix_info *ted_node_sid(const struct ted_node *node, enum ted_family family);
+bool ted_node_has_address(const struct ted_node *node, const struct ipaddr *address);
+/* It has an identifier in place of an IPv4 address. */
 bool ted_link_is_unnumbered(const struct ted_link *link);
 bool ted_link_in_srlg(const struct ted_link *link, uint32_t srlg);
 bool ted_links_share_srlg(const struct ted_link *a, const struct ted_link *b);
