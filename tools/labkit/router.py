@@ -78,9 +78,13 @@ class Router:
 
     # Commands
 
+    @property
+    def netns_file(self) -> Path:
+        return Path(f"/proc/{self.namespace_pid}/ns/net")
+
     def enter(self, *command: str | Path) -> Command:
         """The command line that runs a command in this router's network namespace."""
-        return ["nsenter", f"--net=/proc/{self.namespace_pid}/ns/net", *command]
+        return ["nsenter", f"--net={self.netns_file}", *command]
 
     def run(self, command: str | Command, stdin: str = "") -> str:
         """Run a command that must succeed, and return its output. A string goes to the shell."""

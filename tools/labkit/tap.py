@@ -1,0 +1,167 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""What crosses a link: label stacks and RSVP messages, read from the frames themselves."""
+
+import ctypes
+import os
+import socket
+import struct
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Self
+
+from .router import Router
+from .system import LabError
+
+CLONE_NEWNET = 0x40000000
+SO_RCVBUFFORCE = 33
+SO_TIMESTAMPNS = 35
+SOL_PACKET = 263
+PACKET_STATISTICS = 6
+ETH_P_ALL, ETH_P_IP, ETH_P_IPV6, ETH_P_MPLS = 0x3, 0x800, 0x86DD, 0x8847
+BUFFER_BYTES = 2**29
+
+MESSAGE_NAMES = {
+    1: "Path",
+    2: "Resv",
+    3: "PathErr",
+    4: "ResvErr",
+    5: "PathTear",
+    6: "ResvTear",
+    12: "Bundle",
+    13: "Ack",
+    15: "Srefresh",
+    20: "Hello",
+}
+HEADER_SIZE = 8
+CLASS_SESSION, CLASS_INTEGRITY, CLASS_MESSAGE_ID_LIST = 1, 4, 25
+
+
+@dataclass(frozen=True)
+class Message:
+    """An RSVP message."""
+
+    data: bytes
+
+    @property
+    def name(self) -> str:
+        return MESSAGE_NAMES.get(self.data[1], f"type {self.data[1]}")
+
+    def objects(self, wanted_class: int) -> Iterator[bytes]:
+        at = HEADER_SIZE
+        while at < len(self.data):
+            length, object_class = struct.unpack_from("!HB", self.data, at)
+            if object_class == wanted_class:
+                yield self.data[at + 4 : at + length]
+            at += max(length, 4)
+
+    @property
+    def head_end(self) -> str | None:
+        """The extended tunnel ID of its session, if it has one."""
+        for session in self.objects(CLASS_SESSION):
+            return _address(session[len(session) // 2 + 2 :])
+        return None
+
+    @property
+    def refreshed_ids(self) -> list[int]:
+        return [
+            number
+            for ids in self.objects(CLASS_MESSAGE_ID_LIST)
+            for (number,) in struct.iter_unpack("!I", ids[4:])
+        ]
+
+
+@dataclass(frozen=True)
+class Packet:
+    """An IP packet. Its time is comparable with time.time()."""
+
+    time: float
+    outgoing: bool
+    labels: tuple[int, ...]
+    source: str
+    destination: str
+    protocol: int
+    payload: bytes
+
+    @property
+    def messages(self) -> list[Message]:
+        """Its RSVP message, or those in its Bundle."""
+        if self.protocol != socket.IPPROTO_RSVP:
+            return []
+        if Message(self.payload).name != "Bundle":
+            return [Message(self.payload)]
+        parts, rest = [], self.payload[HEADER_SIZE:]
+        if rest[2] == CLASS_INTEGRITY and not rest[0] >> 4:
+            rest = rest[int.from_bytes(rest[:2]) :]
+        while rest:
+            length = max(int.from_bytes(rest[6:8]), HEADER_SIZE)
+            parts.append(Message(rest[:length]))
+            rest = rest[length:]
+        return parts
+
+
+def _address(packed: bytes) -> str:
+    return socket.inet_ntop(socket.AF_INET if len(packed) == 4 else socket.AF_INET6, packed)
+
+
+def _parse(time: float, outgoing: bool, ethertype: int, data: bytes) -> Packet:
+    labels = []
+    while ethertype == ETH_P_MPLS:
+        entry, data = int.from_bytes(data[:4]), data[4:]
+        labels.append(entry >> 12)
+        if entry & 0x100:
+            break
+    if data[0] >> 4 == 4:
+        source, destination, protocol = data[12:16], data[16:20], data[9]
+        payload = data[(data[0] & 0xF) * 4 : int.from_bytes(data[2:4])]
+    else:
+        source, destination, protocol, payload = data[8:24], data[24:40], data[6], data[40:]
+        if protocol == socket.IPPROTO_HOPOPTS:
+            protocol, payload = payload[0], payload[(payload[1] + 1) * 8 :]
+    return Packet(
+        time, outgoing, tuple(labels), _address(source), _address(destination), protocol, payload
+    )
+
+
+def _open_in(router: Router, interface: str) -> socket.socket:
+    """This moves the calling thread into the router's namespace."""
+    with router.netns_file.open() as netns:
+        if ctypes.CDLL(None, use_errno=True).setns(netns.fileno(), CLONE_NEWNET):
+            raise LabError(f"cannot enter {router.name}: {os.strerror(ctypes.get_errno())}")
+    tap = socket.socket(socket.AF_PACKET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK, 0)
+    tap.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, BUFFER_BYTES)
+    tap.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
+    tap.bind((interface, ETH_P_ALL))
+    return tap
+
+
+class Tap:
+    """The kernel keeps both directions' packets while the with statement lasts."""
+
+    def __init__(self, router: Router, interface: str) -> None:
+        self._interface = interface
+        with ThreadPoolExecutor(1) as own_thread:
+            self._socket = own_thread.submit(_open_in, router, interface).result()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._socket.close()
+
+    def packets(self) -> list[Packet]:
+        """The IP packets since the last call."""
+        packets = []
+        while True:
+            try:
+                data, control, _, (_, ethertype, kind, *_) = self._socket.recvmsg(2**16, 64)
+            except BlockingIOError:
+                break
+            if ethertype in (ETH_P_IP, ETH_P_IPV6, ETH_P_MPLS):
+                seconds, nanoseconds = struct.unpack("ll", control[0][2])
+                outgoing = kind == socket.PACKET_OUTGOING
+                packets.append(_parse(seconds + nanoseconds / 1e9, outgoing, ethertype, data))
+        _, dropped = struct.unpack("II", self._socket.getsockopt(SOL_PACKET, PACKET_STATISTICS, 8))
+        if dropped:
+            raise LabError(f"the tap on {self._interface} missed {dropped} packets")
+        return packets
