@@ -13,7 +13,7 @@
 
 /* `seed` must differ from one start to the next: epochs and Hello instances come from it. */
 struct rsvp *rsvp_create(const struct rsvp_ops *ops, void *arg, uint64_t seed, uint64_t now);
-/* Frees it, sending nothing and leaving the forwarding entries. To leave cleanly, unconfigure first. */
+/* Frees it, sending nothing and leaving the forwarding entries. See rsvp_shutdown(). */
 void rsvp_destroy(struct rsvp *rsvp);
 
 void rsvp_set_time(struct rsvp *rsvp, uint64_t now);
@@ -34,6 +34,9 @@ void rsvp_router_id_changed(struct rsvp *rsvp, enum rsvp_family family, const st
 void rsvp_routes_changed(struct rsvp *rsvp);
 void rsvp_bfd_changed(struct rsvp *rsvp, ifindex_t ifindex, const struct ipaddr *peer, bool up);
 void rsvp_synced(struct rsvp *rsvp, uint32_t token);
+void rsvp_labels_available(struct rsvp *rsvp);
+/* It has turned out to be another daemon's: the LSP that has it takes a new one. */
+void rsvp_label_lost(struct rsvp *rsvp, mpls_label_t label);
 /* The forwarding table has lost our entries: installs them all again. */
 void rsvp_reinstall(struct rsvp *rsvp);
 
@@ -48,5 +51,9 @@ void rsvp_restart_begin(struct rsvp *rsvp);
 /* Tears down every transit and egress LSP, in slices. */
 void rsvp_clear_lsps(struct rsvp *rsvp);
 void rsvp_clear_counters(struct rsvp *rsvp);
+
+/* Tears down everything, and accepts nothing new. Keep running it until it has drained. */
+void rsvp_shutdown(struct rsvp *rsvp);
+bool rsvp_drained(struct rsvp *rsvp);
 
 #endif

@@ -48,8 +48,9 @@ struct rsvp_ops {
 	 */
 	bool (*route_lookup)(void *arg, const struct ipaddr *destination, struct rsvp_nexthop *via);
 
-	/* MPLS_INVALID_LABEL when none is left. */
+	/* MPLS_INVALID_LABEL: none now. Unless none is left, rsvp_labels_available() follows. */
 	mpls_label_t (*label_allocate)(void *arg);
+	bool (*labels_exhausted)(void *arg);
 	/* One given label: a binding label, or one kept over a restart. */
 	bool (*label_claim)(void *arg, mpls_label_t label);
 	void (*label_release)(void *arg, mpls_label_t label);

@@ -27,6 +27,7 @@ struct rsvp {
 	struct ipaddr router_id[RSVP_FAMILIES]; /* in use; IPADDR_NONE if there is none */
 	/* Our recovery period (RFC 3473 9.5.2) lasts while this is in the future. */
 	uint64_t recovery_until;
+	bool closing;
 
 	struct rsvp_schedule schedule;
 	struct rsvp_interface_table interfaces;
