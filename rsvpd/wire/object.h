@@ -9,8 +9,6 @@
 #include "rsvpd/wire/message.h"
 
 #define RSVP_VERSION 1
-#define RSVP_TYPE_OFFSET 1
-#define RSVP_LENGTH_OFFSET 6
 #define WORD ((size_t)4)
 
 enum rsvp_class {
