@@ -16,14 +16,13 @@ from labkit.build import Build  # noqa: E402
 from labkit.router import kernel_has_mpls  # noqa: E402
 
 sys.path.append(str(Build().frr / "tests/topotests"))
-from lib import topogen, topotest  # noqa: E402
+from lib import topotest  # noqa: E402
 from munet.config import ConfigOptionsProxy  # noqa: E402
 
 
-def pytest_configure():
-    os.environ["PATH"] = f"{Build().bin}:{os.environ['PATH']}"
-    topogen.tgen_defaults["frrdir"] = str(Build().bin)
-    topotest.g_pytest_config = ConfigOptionsProxy()
+def pytest_configure(config):
+    os.environ["PATH"] = f"{Build().bin}:{Path(sys.executable).parent}:{os.environ['PATH']}"
+    topotest.g_pytest_config = ConfigOptionsProxy(config)
     # The library reads /proc/modules, which a kernel without modules lacks.
     topotest.module_present = lambda *_: kernel_has_mpls()
     # These change the whole machine, or start a process for each sysctl. labkit sets what we need.

@@ -4,7 +4,9 @@
 import os
 import shutil
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 
 from labkit.build import Build, in_guest
 from labkit.network import Network
@@ -15,6 +17,16 @@ from lib.topogen import Topogen
 
 TIMEOUT = 180 if in_guest() else 60
 INTERVAL = 0.5 if in_guest() else 0.2
+
+
+class Node(topotest.Router):
+    """FRR's node, except that it never looks at an installed FRR's programs or files."""
+
+    def config_host(self, **_):
+        self.daemondir = str(Build().bin)
+
+    def terminate(self):
+        pass
 
 
 class TopotestNetwork(Network):
@@ -35,8 +47,10 @@ class TopotestNetwork(Network):
         return pids
 
     def _add_gears(self, tgen):
-        for name in self.topology.routers:
-            tgen.add_router(name, private_mounts=[])
+        # Each node takes some twenty commands and a few naps, so make them all at once.
+        with ThreadPoolExecutor() as pool:
+            add = partial(tgen.add_router, cls=Node, private_mounts=[])
+            list(pool.map(add, self.topology.routers))
         for link in self.topology.links:
             for port in link:
                 gear, peer = tgen.gears[port.router], tgen.gears[port.peer]

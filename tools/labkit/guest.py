@@ -13,7 +13,7 @@ from pathlib import Path
 
 from . import apt
 from .router import kernel_has_mpls
-from .system import CACHE, Command, LabError, lock, quote, run, say, tail
+from .system import CACHE, Command, LabError, lock, quote, run, run_foreground, say, tail
 
 PACKAGES = ["cpio", "kmod", "qemu-system-x86"]
 MEMORY = os.environ.get("RSVPD_GUEST_MEMORY", "4G")
@@ -102,6 +102,8 @@ def _write_initramfs(kernel: Path, job: str, scratch: Path) -> Path:
 def _job(command: Command, scratch: Path, interactive: bool) -> str:
     environment = {**os.environ, "RSVPD_GUEST": "1", "RSVPD_CACHE": CACHE, "TMPDIR": "/run/tmp"}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    if not sys.stdout.isatty():
+        environment["TERM"] = "dumb"
     line = "exec " + quote(["env", *(f"{k}={v}" for k, v in environment.items()), *command])
     if interactive and sys.stdin.isatty():
         columns, rows = shutil.get_terminal_size()
@@ -162,7 +164,7 @@ def run_in_guest(command: Command, interactive: bool = False) -> int:
 def run_with_mpls(command: Command, interactive: bool = False) -> int:
     """Run a command on this kernel if it forwards MPLS, or else in the guest."""
     if kernel_has_mpls():
-        return subprocess.run(command).returncode
+        return run_foreground(command)
     say("This kernel cannot forward MPLS, so the network runs in an emulated guest")
     return run_in_guest(command, interactive)
 

@@ -78,6 +78,18 @@ def run_logged(
         raise LabError(f"{tail(log)}\n{quote(command)} failed; its output is in {log}")
 
 
+def run_foreground(command: Command) -> int:
+    """Run a command on our output. However we are stopped, it gets one SIGINT to clean up by."""
+    words = ["setpriv", "--pdeathsig=INT", *command]
+    with subprocess.Popen(words, stdin=subprocess.DEVNULL, start_new_session=True) as process:
+        try:
+            return process.wait()
+        except KeyboardInterrupt:
+            process.send_signal(signal.SIGINT)
+            process.wait()
+            raise
+
+
 def tail(log: Path, lines: int = LOG_TAIL_LINES) -> str:
     return "\n".join(log.read_text(errors="replace").splitlines()[-lines:])
 

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from . import apt, guest
-from .system import require_root
+from .system import require_root, run_foreground
 
 PACKAGES = ["nftables", "python3-pytest", "python3-yaml", "tcpdump", "tshark"]
 PYTEST = [sys.executable, "-m", "pytest"]
@@ -24,7 +24,7 @@ def _prepare() -> None:
 
 def run_control_plane(arguments: Sequence[str]) -> int:
     _prepare()
-    return subprocess.run([*PYTEST, "-m", "not forwarding", *arguments]).returncode
+    return run_foreground([*PYTEST, "-m", "not forwarding", *arguments])
 
 
 def run_forwarding(arguments: Sequence[str]) -> int:
