@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Memory, error text and input files of the controller. */
+#include <zebra.h>
+
+#include <iconv.h>
+
+#include "lib/json.h"
+#include "lib/printfrr.h"
+
+#include "mpted/controller/util.h"
+
+DEFINE_MGROUP(MPTECTL, "mptectl");
+DEFINE_MTYPE(MPTECTL, MPTECTL, "MPTE controller");
+
+bool fail(struct problem *problem, const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	vsnprintfrr(problem->text, sizeof(problem->text), format, args);
+	va_end(args);
+	make_printable(problem->text);
+	return false;
+}
+
+bool fail_in(struct problem *problem, const char *where)
+{
+	struct problem inner = *problem;
+
+	return fail(problem, "%s: %s", where, inner.text);
+}
+
+bool is_plain_name(const char *name)
+{
+	if (!isalnum((unsigned char)name[0]) || strlen(name) >= NAME_SIZE)
+		return false;
+	for (const char *c = name; *c; c++)
+		if (!isalnum((unsigned char)*c) && !strchr("._-", *c))
+			return false;
+	return true;
+}
+
+void make_printable(char *text)
+{
+	for (; *text; text++)
+		if (iscntrl((unsigned char)*text))
+			*text = ' ';
+}
+
+/* Windows tools save "Unicode" as UTF-16 with a byte-order mark. Takes `bytes`. */
+static char *decode_utf16(char *bytes, struct problem *problem)
+{
+	iconv_t converter = iconv_open("UTF-8", "UTF-16");
+	size_t left = darr_len(bytes);
+	size_t room = 2 * left;
+	char *text = NULL;
+	char *in = bytes;
+	char *out;
+
+	darr_ensure_cap(text, room);
+	out = text;
+	if (iconv(converter, &in, &left, &out, &room) == (size_t)-1) {
+		fail(problem, "the file is marked as UTF-16 but is not; save it as UTF-8");
+		darr_free(text);
+	} else {
+		darr_setlen(text, (size_t)(out - text));
+	}
+	iconv_close(converter);
+	darr_free(bytes);
+	return text;
+}
+
+static bool starts_with(const char *bytes, const char *mark)
+{
+	return darr_len(bytes) >= strlen(mark) && !memcmp(bytes, mark, strlen(mark));
+}
+
+char *read_stream(FILE *file)
+{
+	char *bytes = NULL;
+	char block[BUFSIZ];
+
+	darr_ensure_cap(bytes, sizeof(block));
+	while (!feof(file) && !ferror(file)) {
+		size_t count = fread(block, 1, sizeof(block), file);
+
+		if (count)
+			memcpy(darr_append_n(bytes, count), block, count);
+	}
+	if (ferror(file))
+		darr_free(bytes);
+	return bytes;
+}
+
+char *read_text_file(const char *path, struct problem *problem)
+{
+	bool is_stdin = !strcmp(path, "-");
+	FILE *file = is_stdin ? stdin : fopen(path, "r");
+	char *text = file ? read_stream(file) : NULL;
+
+	if (!text)
+		fail(problem, "%s", strerror(errno));
+	if (file && !is_stdin)
+		fclose(file);
+	if (text && (starts_with(text, "\xff\xfe") || starts_with(text, "\xfe\xff")))
+		text = decode_utf16(text, problem);
+	if (!text)
+		return NULL;
+
+	if (starts_with(text, "\xef\xbb\xbf"))
+		darr_remove_n(text, 0, 3);
+	if (memchr(text, '\0', darr_len(text))) {
+		fail(problem, "the file holds NUL bytes; save it as UTF-8 text");
+		darr_free(text);
+		return NULL;
+	}
+	*darr_append(text) = '\0';
+	return text;
+}
+
+struct json_object *parse_json(const char *text, struct problem *problem)
+{
+	struct json_tokener *tokener = json_tokener_new();
+	struct json_object *json;
+
+	json_tokener_set_flags(tokener, JSON_TOKENER_STRICT);
+	json = json_tokener_parse_ex(tokener, text, (int)strlen(text) + 1);
+	if (!json) {
+		enum json_tokener_error error = json_tokener_get_error(tokener);
+		size_t end = json_tokener_get_parse_end(tokener);
+		unsigned int line = 1;
+
+		for (size_t i = 0; i < end && text[i]; i++)
+			line += text[i] == '\n';
+		fail(problem, "line %u: not valid JSON: %s", line,
+		     error == json_tokener_success ? "null" : json_tokener_error_desc(error));
+	}
+	json_tokener_free(tokener);
+	return json;
+}
+
+struct json_object *read_json_file(const char *path, struct problem *problem)
+{
+	char *text = read_text_file(path, problem);
+	struct json_object *json = text ? parse_json(text, problem) : NULL;
+
+	darr_free(text);
+	return json;
+}
