@@ -146,7 +146,10 @@ static const struct rsvp_key_lifetime *lifetime(const struct key_search *search,
 	return search->for_sending ? &key->send : &key->accept;
 }
 
-/* Of current keys the youngest, of expired ones the last to expire; then the highest ID. */
+/*
+ * Of current keys the youngest, of expired ones the last to expire. Then the lowest ID, so that a key
+ * that is added without a lifetime is only accepted until the one before it is removed.
+ */
 static bool suits_better(const struct key_search *search, const struct rsvp_key *key,
 			 enum auth_key_status status)
 {
@@ -159,7 +162,7 @@ static bool suits_better(const struct key_search *search, const struct rsvp_key 
 		return new->end > old->end;
 	if (new->start != old->start)
 		return new->start > old->start;
-	return key->id > search->best.id;
+	return key->id < search->best.id;
 }
 
 static void consider_key(const struct rsvp_key *key, void *arg)
