@@ -76,38 +76,53 @@ static void clear_authentication(const char *text)
 			 text && !str2ipaddr(text, &address) ? &address : NULL);
 }
 
-DEFPY(rsvp_reoptimize, rsvp_reoptimize_cmd,
-      "mpls rsvp <reoptimize|resignal$resignal> [<tunnel RSVP_TUNNEL$tunnel|bypass RSVP_BYPASS$bypass>]",
-      MPLS_STR RSVP_STR "Move to a better path if there is one, before break; retry now if down\n"
-			"Signal a new LSP before break, even on the same path\n" TARGET_STR)
+DEFPY(rsvp_reoptimize,
+       rsvp_reoptimize_cmd,
+       "mpls rsvp <reoptimize|resignal$resignal> [<tunnel RSVP_TUNNEL$tunnel|bypass RSVP_BYPASS$bypass>]",
+       MPLS_STR RSVP_STR
+       "Move to a better path if there is one, before break; retry now if down\n"
+       "Signal a new LSP before break, even on the same path\n"
+       TARGET_STR)
 {
 	return act_by_command(vty, resignal ? tunnel_resignal : tunnel_reoptimize, tunnel, bypass);
 }
 
-DEFPY(clear_rsvp_tunnel, clear_rsvp_tunnel_cmd,
-      "clear mpls rsvp <tunnel RSVP_TUNNEL$tunnel|bypass RSVP_BYPASS$bypass|all-tunnels>",
-      RSVP_CLEAR_STR TARGET_STR "Tear down every tunnel and bypass, and start again\n")
+DEFPY(clear_rsvp_tunnel,
+       clear_rsvp_tunnel_cmd,
+       "clear mpls rsvp <tunnel RSVP_TUNNEL$tunnel|bypass RSVP_BYPASS$bypass|all-tunnels>",
+       RSVP_CLEAR_STR
+       TARGET_STR
+       "Tear down every tunnel and bypass, and start again\n")
 {
 	return act_by_command(vty, tunnel_clear, tunnel, bypass);
 }
 
-DEFPY(clear_rsvp_lsps, clear_rsvp_lsps_cmd, "clear mpls rsvp lsps",
-      RSVP_CLEAR_STR "Tear down every transit and egress LSP\n")
+DEFPY(clear_rsvp_lsps,
+       clear_rsvp_lsps_cmd,
+       "clear mpls rsvp lsps",
+       RSVP_CLEAR_STR
+       "Tear down every transit and egress LSP\n")
 {
 	rsvp_clear_lsps(mgmt_engine());
 	return CMD_SUCCESS;
 }
 
-DEFPY(clear_rsvp_counters, clear_rsvp_counters_cmd, "clear mpls rsvp counters",
-      RSVP_CLEAR_STR "Set all counters to zero\n")
+DEFPY(clear_rsvp_counters,
+       clear_rsvp_counters_cmd,
+       "clear mpls rsvp counters",
+       RSVP_CLEAR_STR
+       "Set all counters to zero\n")
 {
 	clear_counters();
 	return CMD_SUCCESS;
 }
 
-DEFPY(clear_rsvp_authentication, clear_rsvp_authentication_cmd,
-      "clear mpls rsvp authentication [<A.B.C.D|X:X::X:X>$address]",
-      RSVP_CLEAR_STR "Forget the sequence numbers that were received\n" RSVP_ADDRESS_STR)
+DEFPY(clear_rsvp_authentication,
+       clear_rsvp_authentication_cmd,
+       "clear mpls rsvp authentication [<A.B.C.D|X:X::X:X>$address]",
+       RSVP_CLEAR_STR
+       "Forget the sequence numbers that were received\n"
+       RSVP_ADDRESS_STR)
 {
 	clear_authentication(address_str);
 	return CMD_SUCCESS;

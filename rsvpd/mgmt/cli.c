@@ -14,7 +14,10 @@
 #define AUTO_BYPASS_STR "Compute and signal bypasses as LSPs need them\n"
 #define FLOODING_STR "When the IGP learns of a change in unreserved bandwidth\n"
 
-DEFPY_YANG_NOSH(mpls_rsvp, mpls_rsvp_cmd, "mpls rsvp", MPLS_STR RSVP_STR)
+DEFPY_YANG_NOSH(mpls_rsvp,
+       mpls_rsvp_cmd,
+       "mpls rsvp",
+       MPLS_STR RSVP_STR)
 {
 	int status;
 
@@ -25,14 +28,21 @@ DEFPY_YANG_NOSH(mpls_rsvp, mpls_rsvp_cmd, "mpls rsvp", MPLS_STR RSVP_STR)
 	return status;
 }
 
-DEFPY_YANG(no_mpls_rsvp, no_mpls_rsvp_cmd, "no mpls rsvp", NO_STR MPLS_STR RSVP_STR)
+DEFPY_YANG(no_mpls_rsvp,
+       no_mpls_rsvp_cmd,
+       "no mpls rsvp",
+       NO_STR MPLS_STR RSVP_STR)
 {
 	nb_cli_enqueue_change(vty, RSVP_XPATH, NB_OP_DESTROY, NULL);
 	return nb_cli_apply_changes(vty, NULL);
 }
 
-DEFPY_YANG(rsvp_router_id, rsvp_router_id_cmd, "[no] router-id ![<A.B.C.D$ipv4|X:X::X:X$ipv6>]",
-	   NO_STR "Node ID, in place of zebra's router ID\n" RSVP_ADDRESS_STR)
+DEFPY_YANG(rsvp_router_id,
+       rsvp_router_id_cmd,
+       "[no] router-id ![<A.B.C.D$ipv4|X:X::X:X$ipv6>]",
+       NO_STR
+       "Node ID, in place of zebra's router ID\n"
+       RSVP_ADDRESS_STR)
 {
 	if (ipv4_str)
 		return cli_set(vty, no, "router-id", ipv4_str);
@@ -44,116 +54,150 @@ DEFPY_YANG(rsvp_router_id, rsvp_router_id_cmd, "[no] router-id ![<A.B.C.D$ipv4|X
 	return nb_cli_apply_changes(vty, NULL);
 }
 
-DEFPY_YANG(rsvp_refresh_interval, rsvp_refresh_interval_cmd,
-	   "[no] <refresh-interval|long-refresh-interval>$timer ![(1-65535)$value]",
-	   NO_STR "Refresh interval where RI-RSVP is not in use\n"
-		  "Refresh interval with RI-RSVP\n" SECONDS_STR)
+DEFPY_YANG(rsvp_refresh_interval,
+       rsvp_refresh_interval_cmd,
+       "[no] <refresh-interval|long-refresh-interval>$timer ![(1-65535)$value]",
+       NO_STR
+       "Refresh interval where RI-RSVP is not in use\n"
+       "Refresh interval with RI-RSVP\n"
+       SECONDS_STR)
 {
 	return cli_set(vty, no, timer, value_str);
 }
 
-DEFPY_YANG(rsvp_timer, rsvp_timer_cmd,
-	   "[no] <hello-interval|retry-interval|setup-timeout>$timer ![(1-3600)$value]",
-	   NO_STR "Time between Hellos; a neighbor is lost after 3.5 of them\n"
-		  "The longest wait between attempts to set up a tunnel\n"
-		  "How long a new LSP waits for its Resv\n" SECONDS_STR)
+DEFPY_YANG(rsvp_timer,
+       rsvp_timer_cmd,
+       "[no] <hello-interval|retry-interval|setup-timeout>$timer ![(1-3600)$value]",
+       NO_STR
+       "Time between Hellos; a neighbor is lost after 3.5 of them\n"
+       "The longest wait between attempts to set up a tunnel\n"
+       "How long a new LSP waits for its Resv\n"
+       SECONDS_STR)
 {
 	return cli_set(vty, no, timer, value_str);
 }
 
-DEFPY_YANG(rsvp_grace, rsvp_grace_cmd,
-	   "[no] <reversion-delay|soft-preemption-timeout>$timer ![(0-3600)$value]",
-	   NO_STR "How long a link must be back before repaired LSPs return to it\n"
-		  "How long a softly preempted LSP has to move\n" SECONDS_STR)
+DEFPY_YANG(rsvp_grace,
+       rsvp_grace_cmd,
+       "[no] <reversion-delay|soft-preemption-timeout>$timer ![(0-3600)$value]",
+       NO_STR
+       "How long a link must be back before repaired LSPs return to it\n"
+       "How long a softly preempted LSP has to move\n"
+       SECONDS_STR)
 {
 	return cli_set(vty, no, timer, value_str);
 }
 
-DEFPY_YANG(rsvp_switchover, rsvp_switchover_cmd,
-	   "[no] <switch-delay|cleanup-delay>$timer ![(0-600000)$value]",
-	   NO_STR
-	   "In make-before-break, from the new LSP's Resv to its use\n"
-	   "In make-before-break, from the switch to the old LSP's teardown\n" MILLISECONDS_STR)
+DEFPY_YANG(rsvp_switchover,
+       rsvp_switchover_cmd,
+       "[no] <switch-delay|cleanup-delay>$timer ![(0-600000)$value]",
+       NO_STR
+       "In make-before-break, from the new LSP's Resv to its use\n"
+       "In make-before-break, from the switch to the old LSP's teardown\n"
+       MILLISECONDS_STR)
 {
 	return cli_set(vty, no, timer, value_str);
 }
 
-DEFPY_YANG(rsvp_reoptimize_interval, rsvp_reoptimize_interval_cmd,
-	   "[no] reoptimize-interval ![(0-604800)$value]",
-	   NO_STR "How often tunnels look for a better path\n"
-		  "Seconds; 0 means never\n")
+DEFPY_YANG(rsvp_reoptimize_interval,
+       rsvp_reoptimize_interval_cmd,
+       "[no] reoptimize-interval ![(0-604800)$value]",
+       NO_STR
+       "How often tunnels look for a better path\n"
+       "Seconds; 0 means never\n")
 {
 	return cli_set(vty, no, "reoptimize-interval", value_str);
 }
 
-DEFPY_YANG(rsvp_retransmit_interval, rsvp_retransmit_interval_cmd,
-	   "[no] retransmit-interval ![(10-60000)$value]",
-	   NO_STR "The first wait for an acknowledgement; it doubles each time\n" MILLISECONDS_STR)
+DEFPY_YANG(rsvp_retransmit_interval,
+       rsvp_retransmit_interval_cmd,
+       "[no] retransmit-interval ![(10-60000)$value]",
+       NO_STR
+       "The first wait for an acknowledgement; it doubles each time\n"
+       MILLISECONDS_STR)
 {
 	return cli_set(vty, no, "retransmit-interval", value_str);
 }
 
-DEFPY_YANG(rsvp_retransmit_limit, rsvp_retransmit_limit_cmd,
-	   "[no] retransmit-limit ![(1-16)$value]",
-	   NO_STR "How often an unacknowledged message is sent rapidly\n"
-		  "Number of times\n")
+DEFPY_YANG(rsvp_retransmit_limit,
+       rsvp_retransmit_limit_cmd,
+       "[no] retransmit-limit ![(1-16)$value]",
+       NO_STR
+       "How often an unacknowledged message is sent rapidly\n"
+       "Number of times\n")
 {
 	return cli_set(vty, no, "retransmit-limit", value_str);
 }
 
-DEFPY_YANG(
-	rsvp_feature, rsvp_feature_cmd,
-	"[no] <hellos|refresh-reduction|bundling|summary-frr|ri-rsvp|explicit-null|local-reversion>$feature",
-	NO_STR "Node-ID Hellos (RFC 4558)\n"
-	       "Message IDs, acknowledgements and summary refresh (RFC 2961)\n"
-	       "Send Bundle messages\n"
-	       "Summary FRR (RFC 8796)\n"
-	       "Refresh-interval independent RSVP (RFC 8370, RFC 9705)\n"
-	       "As the egress, advertise explicit null in place of implicit null\n"
-	       "Move repaired LSPs back when the link returns\n")
+DEFPY_YANG(rsvp_feature,
+       rsvp_feature_cmd,
+       "[no] <hellos|refresh-reduction|bundling|summary-frr|ri-rsvp|explicit-null|local-reversion>$feature",
+       NO_STR
+       "Node-ID Hellos (RFC 4558)\n"
+       "Message IDs, acknowledgements and summary refresh (RFC 2961)\n"
+       "Send Bundle messages\n"
+       "Summary FRR (RFC 8796)\n"
+       "Refresh-interval independent RSVP (RFC 8370, RFC 9705)\n"
+       "As the egress, advertise explicit null in place of implicit null\n"
+       "Move repaired LSPs back when the link returns\n")
 {
 	return cli_switch(vty, no, feature);
 }
 
-DEFPY_YANG(rsvp_auto_bypass, rsvp_auto_bypass_cmd, "[no] auto-bypass", NO_STR AUTO_BYPASS_STR)
+DEFPY_YANG(rsvp_auto_bypass,
+       rsvp_auto_bypass_cmd,
+       "[no] auto-bypass",
+       NO_STR AUTO_BYPASS_STR)
 {
 	return cli_switch(vty, no, "auto-bypass/enabled");
 }
 
-DEFPY_YANG(rsvp_auto_bypass_idle_time, rsvp_auto_bypass_idle_time_cmd,
-	   "[no] auto-bypass idle-time ![(0-3600)$value]",
-	   NO_STR AUTO_BYPASS_STR "How long an unused one stays\n" SECONDS_STR)
+DEFPY_YANG(rsvp_auto_bypass_idle_time,
+       rsvp_auto_bypass_idle_time_cmd,
+       "[no] auto-bypass idle-time ![(0-3600)$value]",
+       NO_STR AUTO_BYPASS_STR
+       "How long an unused one stays\n"
+       SECONDS_STR)
 {
 	return cli_set(vty, no, "auto-bypass/idle-time", value_str);
 }
 
-DEFPY_YANG(rsvp_flooding_threshold, rsvp_flooding_threshold_cmd,
-	   "[no] flooding threshold ![(0-100)$value]",
-	   NO_STR FLOODING_STR "A change of this size is flooded at once\n"
-			       "Percent of the reservable bandwidth\n")
+DEFPY_YANG(rsvp_flooding_threshold,
+       rsvp_flooding_threshold_cmd,
+       "[no] flooding threshold ![(0-100)$value]",
+       NO_STR FLOODING_STR
+       "A change of this size is flooded at once\n"
+       "Percent of the reservable bandwidth\n")
 {
 	return cli_set(vty, no, "flooding/threshold", value_str);
 }
 
-DEFPY_YANG(rsvp_flooding_interval, rsvp_flooding_interval_cmd,
-	   "[no] flooding interval ![(1-3600)$value]",
-	   NO_STR FLOODING_STR "A smaller change waits this long\n" SECONDS_STR)
+DEFPY_YANG(rsvp_flooding_interval,
+       rsvp_flooding_interval_cmd,
+       "[no] flooding interval ![(1-3600)$value]",
+       NO_STR FLOODING_STR
+       "A smaller change waits this long\n"
+       SECONDS_STR)
 {
 	return cli_set(vty, no, "flooding/interval", value_str);
 }
 
-DEFPY_YANG(rsvp_graceful_restart, rsvp_graceful_restart_cmd,
-	   "[no] graceful-restart [helper$helper]",
-	   NO_STR GRACEFUL_RESTART_STR "Keep the state of a neighbor that restarts\n")
+DEFPY_YANG(rsvp_graceful_restart,
+       rsvp_graceful_restart_cmd,
+       "[no] graceful-restart [helper$helper]",
+       NO_STR GRACEFUL_RESTART_STR
+       "Keep the state of a neighbor that restarts\n")
 {
 	return cli_switch(vty, no, helper ? "graceful-restart/helper" : "graceful-restart/enabled");
 }
 
-DEFPY_YANG(rsvp_graceful_restart_time, rsvp_graceful_restart_time_cmd,
-	   "[no] graceful-restart <restart-time|recovery-time>$timer ![(1-3600)$value]",
-	   NO_STR GRACEFUL_RESTART_STR
-	   "How long zebra and the neighbors wait for rsvpd to return\n"
-	   "How long the neighbors then have to signal the LSPs again\n" SECONDS_STR)
+DEFPY_YANG(rsvp_graceful_restart_time,
+       rsvp_graceful_restart_time_cmd,
+       "[no] graceful-restart <restart-time|recovery-time>$timer ![(1-3600)$value]",
+       NO_STR GRACEFUL_RESTART_STR
+       "How long zebra and the neighbors wait for rsvpd to return\n"
+       "How long the neighbors then have to signal the LSPs again\n"
+       SECONDS_STR)
 {
 	char path[64];
 
@@ -161,18 +205,19 @@ DEFPY_YANG(rsvp_graceful_restart_time, rsvp_graceful_restart_time_cmd,
 	return cli_set(vty, no, path, value_str);
 }
 
-DEFPY_YANG(
-	rsvp_limit, rsvp_limit_cmd,
-	"[no] limit <lsps|lsps-per-neighbor|neighbors|remote-adjacencies|ero-length|rro-length|queued-messages>$what ![(1-4294967295)$value]",
-	NO_STR "Refuse new state past a limit\n"
-	       "Transit and egress LSPs\n"
-	       "LSPs from one previous hop\n"
-	       "Neighbors\n"
-	       "Hello sessions with routers that are not on a link\n"
-	       "Subobjects in an explicit route\n"
-	       "Subobjects in a recorded route\n"
-	       "Tears and errors that wait for one neighbor\n"
-	       "The limit\n")
+DEFPY_YANG(rsvp_limit,
+       rsvp_limit_cmd,
+       "[no] limit <lsps|lsps-per-neighbor|neighbors|remote-adjacencies|ero-length|rro-length|queued-messages>$what ![(1-4294967295)$value]",
+       NO_STR
+       "Refuse new state past a limit\n"
+       "Transit and egress LSPs\n"
+       "LSPs from one previous hop\n"
+       "Neighbors\n"
+       "Hello sessions with routers that are not on a link\n"
+       "Subobjects in an explicit route\n"
+       "Subobjects in a recorded route\n"
+       "Tears and errors that wait for one neighbor\n"
+       "The limit\n")
 {
 	char path[64];
 

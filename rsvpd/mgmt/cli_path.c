@@ -7,16 +7,21 @@
 
 #include "rsvpd/mgmt/cli_path_clippy.c"
 
-DEFPY_YANG_NOSH(rsvp_explicit_path, rsvp_explicit_path_cmd, "explicit-path RSVP_PATH$name",
-		"A named list of hops\n"
-		"Path name\n")
+DEFPY_YANG_NOSH(rsvp_explicit_path,
+       rsvp_explicit_path_cmd,
+       "explicit-path RSVP_PATH$name",
+       "A named list of hops\n"
+       "Path name\n")
 {
 	return cli_enter_block(vty, RSVP_EXPLICIT_PATH_NODE, "explicit-path", "name", name);
 }
 
-DEFPY_YANG(no_rsvp_explicit_path, no_rsvp_explicit_path_cmd, "no explicit-path RSVP_PATH$name",
-	   NO_STR "A named list of hops\n"
-		  "Path name\n")
+DEFPY_YANG(no_rsvp_explicit_path,
+       no_rsvp_explicit_path_cmd,
+       "no explicit-path RSVP_PATH$name",
+       NO_STR
+       "A named list of hops\n"
+       "Path name\n")
 {
 	return cli_delete_block(vty, "explicit-path", "name", name);
 }
@@ -35,15 +40,17 @@ static bool has_room(struct vty *vty, const char *path)
 	return true;
 }
 
-DEFPY_YANG(
-	rsvp_hop, rsvp_hop_cmd,
-	"[no] hop (1-65535)$index ![<A.B.C.D|X:X::X:X>$address [interface-id (1-4294967295)$link] [<strict|loose>$type]]",
-	NO_STR "A hop of the path\n"
-	       "Position; the lowest comes first\n" RSVP_ADDRESS_STR
-	       "An unnumbered link of the router with that ID\n"
-	       "The router's identifier for the link\n"
-	       "The hop is the neighbor of the one before it (default)\n"
-	       "Other routers may come before the hop\n")
+DEFPY_YANG(rsvp_hop,
+       rsvp_hop_cmd,
+       "[no] hop (1-65535)$index ![<A.B.C.D|X:X::X:X>$address [interface-id (1-4294967295)$link] [<strict|loose>$type]]",
+       NO_STR
+       "A hop of the path\n"
+       "Position; the lowest comes first\n"
+       RSVP_ADDRESS_STR
+       "An unnumbered link of the router with that ID\n"
+       "The router's identifier for the link\n"
+       "The hop is the neighbor of the one before it (default)\n"
+       "Other routers may come before the hop\n")
 {
 	char hop[32];
 
@@ -64,11 +71,14 @@ DEFPY_YANG(
 	return nb_cli_apply_changes(vty, "./%s", hop);
 }
 
-DEFPY_YANG(rsvp_srlg, rsvp_srlg_cmd,
-	   "[no] srlg (0-4294967295)$group link <A.B.C.D|X:X::X:X>$address",
-	   NO_STR "Put a link of the network into a shared risk link group\n"
-		  "Group number\n"
-		  "The link, by the address of either end\n" RSVP_ADDRESS_STR)
+DEFPY_YANG(rsvp_srlg,
+       rsvp_srlg_cmd,
+       "[no] srlg (0-4294967295)$group link <A.B.C.D|X:X::X:X>$address",
+       NO_STR
+       "Put a link of the network into a shared risk link group\n"
+       "Group number\n"
+       "The link, by the address of either end\n"
+       RSVP_ADDRESS_STR)
 {
 	char link[128], member[XPATH_MAXLEN];
 	const struct lyd_node *entry;

@@ -42,13 +42,15 @@ static int copy_to_engine(struct vty *vty, const char *command)
 	return 0;
 }
 
-DEFPY(debug_rsvp, debug_rsvp_cmd,
-      "[no] debug mpls rsvp [<packet|neighbor|lsp|protection|tunnel>$category]",
-      NO_STR DEBUG_STR MPLS_STR RSVP_STR "Each message sent and received\n"
-					 "Neighbors, Hellos and reliable delivery\n"
-					 "Path and reservation state\n"
-					 "Bypasses, repairs and merges\n"
-					 "Path computation and make-before-break\n")
+DEFPY(debug_rsvp,
+       debug_rsvp_cmd,
+       "[no] debug mpls rsvp [<packet|neighbor|lsp|protection|tunnel>$category]",
+       NO_STR DEBUG_STR MPLS_STR RSVP_STR
+       "Each message sent and received\n"
+       "Neighbors, Hellos and reliable delivery\n"
+       "Path and reservation state\n"
+       "Bypasses, repairs and merges\n"
+       "Path computation and make-before-break\n")
 {
 	for (size_t i = 0; i < array_size(categories); i++)
 		if (!category || strmatch(category, categories[i].word))
@@ -56,7 +58,10 @@ DEFPY(debug_rsvp, debug_rsvp_cmd,
 	return CMD_SUCCESS;
 }
 
-DEFUN_NOSH(show_debugging_rsvp, show_debugging_rsvp_cmd, "show debugging", SHOW_STR DEBUG_STR)
+DEFUN_NOSH(show_debugging_rsvp,
+       show_debugging_rsvp_cmd,
+       "show debugging",
+       SHOW_STR DEBUG_STR)
 {
 	vty_out(vty, "RSVP debugging status:\n");
 	cmd_show_lib_debugs(vty);

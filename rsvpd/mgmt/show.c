@@ -19,15 +19,22 @@
 /* More than this many names are of no use at the Tab key, and would stall the daemon. */
 #define MAX_COMPLETIONS 10000
 
-DEFPY(show_rsvp_summary, show_rsvp_summary_cmd, "show mpls rsvp summary [json$json]",
-      RSVP_SHOW_STR "Numbers of LSPs, features, and what is wrong with this router\n" JSON_STR)
+DEFPY(show_rsvp_summary,
+       show_rsvp_summary_cmd,
+       "show mpls rsvp summary [json$json]",
+       RSVP_SHOW_STR
+       "Numbers of LSPs, features, and what is wrong with this router\n"
+       JSON_STR)
 {
 	return text_or_json(vty, state_summary(mgmt_engine()), json);
 }
 
-DEFPY(show_rsvp_authentication, show_rsvp_authentication_cmd,
-      "show mpls rsvp authentication [json$json]",
-      RSVP_SHOW_STR "Key chains, senders, and messages that failed authentication\n" JSON_STR)
+DEFPY(show_rsvp_authentication,
+       show_rsvp_authentication_cmd,
+       "show mpls rsvp authentication [json$json]",
+       RSVP_SHOW_STR
+       "Key chains, senders, and messages that failed authentication\n"
+       JSON_STR)
 {
 	return text_or_json(vty, state_authentication(mgmt_engine()), json);
 }
@@ -38,8 +45,12 @@ static void print_counter(struct vty *vty, const char *prefix, const char *text,
 		vty_out(vty, "%14" PRIu64 "  %s%s\n", value, prefix, text);
 }
 
-DEFPY(show_rsvp_counters, show_rsvp_counters_cmd, "show mpls rsvp counters [json$json]",
-      RSVP_SHOW_STR "Messages, drops, refusals and repairs\n" JSON_STR)
+DEFPY(show_rsvp_counters,
+       show_rsvp_counters_cmd,
+       "show mpls rsvp counters [json$json]",
+       RSVP_SHOW_STR
+       "Messages, drops, refusals and repairs\n"
+       JSON_STR)
 {
 	struct rsvp *rsvp = mgmt_engine();
 	struct json_object *counters = state_counters(rsvp);
@@ -94,10 +105,13 @@ static const struct listing_view interfaces = {
 	.when_empty = "RSVP runs on no interface.",
 };
 
-DEFPY(show_rsvp_interface, show_rsvp_interface_cmd,
-      "show mpls rsvp interface [IFNAME$name] [detail$detail] [json$json]",
-      RSVP_SHOW_STR "Interfaces: bandwidth, counters, and what keeps them from working\n"
-		    "Interface name\n" DETAIL_STR JSON_STR)
+DEFPY(show_rsvp_interface,
+       show_rsvp_interface_cmd,
+       "show mpls rsvp interface [IFNAME$name] [detail$detail] [json$json]",
+       RSVP_SHOW_STR
+       "Interfaces: bandwidth, counters, and what keeps them from working\n"
+       "Interface name\n"
+       DETAIL_STR JSON_STR)
 {
 	return listing_show(
 		vty, &interfaces,
@@ -124,11 +138,12 @@ static const struct listing_view neighbors = {
 	.when_empty = "There is no neighbor. One appears with the first LSP that it shares.",
 };
 
-DEFPY(show_rsvp_neighbor, show_rsvp_neighbor_cmd,
-      "show mpls rsvp neighbor [<A.B.C.D|X:X::X:X>$address] [{interface IFNAME$interface|state <up|down>$state}] [detail$detail] [json$json]",
-      RSVP_SHOW_STR
-      "Neighbors: Hellos, capabilities and counters\n" RSVP_ADDRESS_STR INTERFACE_FILTER_STR
-	      STATE_FILTER_STR DETAIL_STR JSON_STR)
+DEFPY(show_rsvp_neighbor,
+       show_rsvp_neighbor_cmd,
+       "show mpls rsvp neighbor [<A.B.C.D|X:X::X:X>$address] [{interface IFNAME$interface|state <up|down>$state}] [detail$detail] [json$json]",
+       RSVP_SHOW_STR
+       "Neighbors: Hellos, capabilities and counters\n"
+       RSVP_ADDRESS_STR INTERFACE_FILTER_STR STATE_FILTER_STR DETAIL_STR JSON_STR)
 {
 	return listing_show(vty, &neighbors,
 			    &(struct listing_request){ .address = address_str,
@@ -172,17 +187,20 @@ static const struct listing_view lsps = {
 	.when_empty = "There is no LSP.",
 };
 
-DEFPY(show_rsvp_lsp, show_rsvp_lsp_cmd,
-      "show mpls rsvp lsp [{name RSVP_TUNNEL$name|role <ingress|transit|egress>$role|interface IFNAME$interface|source <A.B.C.D|X:X::X:X>$source|destination <A.B.C.D|X:X::X:X>$destination|state <up|down>$state}] [detail$detail] [json$json]",
-      RSVP_SHOW_STR "The LSPs that start at, cross or end at this router\n"
-		    "Only those with a session name\n"
-		    "Name\n"
-		    "Only those in which this router has a role\n"
-		    "They start here\n"
-		    "They cross this router\n"
-		    "They end here\n" INTERFACE_FILTER_STR
-		    "Only those from a head end\n" RSVP_ADDRESS_STR DESTINATION_FILTER_STR
-			    STATE_FILTER_STR DETAIL_STR JSON_STR)
+DEFPY(show_rsvp_lsp,
+       show_rsvp_lsp_cmd,
+       "show mpls rsvp lsp [{name RSVP_TUNNEL$name|role <ingress|transit|egress>$role|interface IFNAME$interface|source <A.B.C.D|X:X::X:X>$source|destination <A.B.C.D|X:X::X:X>$destination|state <up|down>$state}] [detail$detail] [json$json]",
+       RSVP_SHOW_STR
+       "The LSPs that start at, cross or end at this router\n"
+       "Only those with a session name\n"
+       "Name\n"
+       "Only those in which this router has a role\n"
+       "They start here\n"
+       "They cross this router\n"
+       "They end here\n"
+       INTERFACE_FILTER_STR
+       "Only those from a head end\n" RSVP_ADDRESS_STR
+       DESTINATION_FILTER_STR STATE_FILTER_STR DETAIL_STR JSON_STR)
 {
 	return listing_show(vty, &lsps,
 			    &(struct listing_request){ .name = name,
@@ -258,13 +276,15 @@ static const struct listing_view bypasses = {
 	.when_empty = "There is no bypass.",
 };
 
-DEFPY(show_rsvp_tunnel, show_rsvp_tunnel_cmd,
-      "show mpls rsvp <tunnel [RSVP_TUNNEL$name]|bypass$bypass [RSVP_BYPASS$name]> [{interface IFNAME$interface|destination <A.B.C.D|X:X::X:X>$destination|state <up|down>$state}] [detail$detail] [json$json]",
-      RSVP_SHOW_STR "The tunnels that start at this router, and why any is down\n"
-		    "Tunnel name\n"
-		    "This router's bypasses, configured and automatic\n"
-		    "Bypass name\n" INTERFACE_FILTER_STR DESTINATION_FILTER_STR STATE_FILTER_STR
-			    DETAIL_STR JSON_STR)
+DEFPY(show_rsvp_tunnel,
+       show_rsvp_tunnel_cmd,
+       "show mpls rsvp <tunnel [RSVP_TUNNEL$name]|bypass$bypass [RSVP_BYPASS$name]> [{interface IFNAME$interface|destination <A.B.C.D|X:X::X:X>$destination|state <up|down>$state}] [detail$detail] [json$json]",
+       RSVP_SHOW_STR
+       "The tunnels that start at this router, and why any is down\n"
+       "Tunnel name\n"
+       "This router's bypasses, configured and automatic\n"
+       "Bypass name\n"
+       INTERFACE_FILTER_STR DESTINATION_FILTER_STR STATE_FILTER_STR DETAIL_STR JSON_STR)
 {
 	return listing_show(vty, bypass ? &bypasses : &tunnels,
 			    &(struct listing_request){ .name = name,
@@ -293,9 +313,12 @@ static const struct listing_view groups = {
 	.when_empty = "There is no Summary FRR group.",
 };
 
-DEFPY(show_rsvp_summary_frr, show_rsvp_summary_frr_cmd, "show mpls rsvp summary-frr [json$json]",
-      RSVP_SHOW_STR
-      "Summary FRR groups, as the point of local repair and as the merge point\n" JSON_STR)
+DEFPY(show_rsvp_summary_frr,
+       show_rsvp_summary_frr_cmd,
+       "show mpls rsvp summary-frr [json$json]",
+       RSVP_SHOW_STR
+       "Summary FRR groups, as the point of local repair and as the merge point\n"
+       JSON_STR)
 {
 	return listing_show(vty, &groups, &(struct listing_request){ .json = json });
 }
@@ -317,8 +340,12 @@ static const struct listing_view warnings = {
 	.when_empty = "There has been no warning.",
 };
 
-DEFPY(show_rsvp_warnings, show_rsvp_warnings_cmd, "show mpls rsvp warnings [json$json]",
-      RSVP_SHOW_STR "The latest warnings: what was dropped or refused, and why\n" JSON_STR)
+DEFPY(show_rsvp_warnings,
+       show_rsvp_warnings_cmd,
+       "show mpls rsvp warnings [json$json]",
+       RSVP_SHOW_STR
+       "The latest warnings: what was dropped or refused, and why\n"
+       JSON_STR)
 {
 	return listing_show(vty, &warnings, &(struct listing_request){ .json = json });
 }

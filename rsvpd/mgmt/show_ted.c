@@ -105,8 +105,10 @@ static const struct listing_view nodes = {
 	.when_empty = "The TE database is empty: enable \"mpls-te export\" in OSPF or IS-IS.",
 };
 
-DEFPY(show_rsvp_ted, show_rsvp_ted_cmd, "show mpls rsvp ted [json$json]",
-      RSVP_SHOW_STR TED_STR JSON_STR)
+DEFPY(show_rsvp_ted,
+       show_rsvp_ted_cmd,
+       "show mpls rsvp ted [json$json]",
+       RSVP_SHOW_STR TED_STR JSON_STR)
 {
 	return listing_show(vty, &nodes, &(struct listing_request){ .json = json });
 }
@@ -161,11 +163,13 @@ static void drawing_done(void *arg)
 	XFREE(MTYPE_DRAWING, drawing);
 }
 
-DEFPY(show_rsvp_ted_dot, show_rsvp_ted_dot_cmd, "show mpls rsvp ted dot [tunnel RSVP_TUNNEL$name]",
-      RSVP_SHOW_STR TED_STR
-      "As a Graphviz graph, with reservations and this router's bypasses\n"
-      "Draw a tunnel that starts at or crosses this router, and only its bypass\n"
-      "Tunnel name\n")
+DEFPY(show_rsvp_ted_dot,
+       show_rsvp_ted_dot_cmd,
+       "show mpls rsvp ted dot [tunnel RSVP_TUNNEL$name]",
+       RSVP_SHOW_STR TED_STR
+       "As a Graphviz graph, with reservations and this router's bypasses\n"
+       "Draw a tunnel that starts at or crosses this router, and only its bypass\n"
+       "Tunnel name\n")
 {
 	static const struct vty_slices_ops ops = { .step = drawing_step, .done = drawing_done };
 	struct drawing *drawing = XCALLOC(MTYPE_DRAWING, sizeof(*drawing));
@@ -193,10 +197,13 @@ static int show_path(struct vty *vty, const struct tunnel_config *config, bool j
 	return text_or_json(vty, result, json);
 }
 
-DEFPY(show_rsvp_path_tunnel, show_rsvp_path_tunnel_cmd,
-      "show mpls rsvp path tunnel RSVP_TUNNEL$name [json$json]",
-      RSVP_SHOW_STR PATH_STR "The path that a tunnel would take now\n"
-			     "Tunnel name\n" JSON_STR)
+DEFPY(show_rsvp_path_tunnel,
+       show_rsvp_path_tunnel_cmd,
+       "show mpls rsvp path tunnel RSVP_TUNNEL$name [json$json]",
+       RSVP_SHOW_STR PATH_STR
+       "The path that a tunnel would take now\n"
+       "Tunnel name\n"
+       JSON_STR)
 {
 	struct rsvp *rsvp = mgmt_engine();
 	const struct tunnel *tunnel = tunnel_find(rsvp, TUNNEL_REGULAR, name);
@@ -227,19 +234,23 @@ static bool read_bandwidth(struct vty *vty, const char *text, uint64_t *bandwidt
 	return !fault;
 }
 
-DEFPY(show_rsvp_path, show_rsvp_path_cmd,
-      "show mpls rsvp path destination <A.B.C.D|X:X::X:X>$destination [{explicit RSVP_PATH$explicit_path|bandwidth BANDWIDTH$bandwidth|priority (0-7)$priority|metric-type <te|igp|delay>$metric|hop-limit (1-64)$hop_limit|include-any MASK$include_any|include-all MASK$include_all|exclude-any MASK$exclude_any|exclude-node <A.B.C.D|X:X::X:X>$node|exclude-link <A.B.C.D|X:X::X:X>$link|exclude-srlg (0-4294967295)$srlg}] [json$json]",
-      RSVP_SHOW_STR PATH_STR
-      "The path to a router\n" RSVP_ADDRESS_STR "Follow an explicit path\n"
-      "Path name\n"
-      "Bandwidth that each link must have left\n" RSVP_BANDWIDTH_STR "Setup priority\n"
-      "0 is the strongest (default 7)\n" RSVP_METRIC_STR "The most links\n"
-      "Number of links\n"
-      "Use only links in at least one of these groups\n" RSVP_MASK_STR
-      "Use only links in all of these groups\n" RSVP_MASK_STR
-      "Use no link in any of these groups\n" RSVP_MASK_STR "Avoid a router\n" RSVP_ADDRESS_STR
-      "Avoid a link\n" RSVP_ADDRESS_STR "Avoid a shared risk link group\n"
-      "Group number\n" JSON_STR)
+DEFPY(show_rsvp_path,
+       show_rsvp_path_cmd,
+       "show mpls rsvp path destination <A.B.C.D|X:X::X:X>$destination [{explicit RSVP_PATH$explicit_path|bandwidth BANDWIDTH$bandwidth|priority (0-7)$priority|metric-type <te|igp|delay>$metric|hop-limit (1-64)$hop_limit|include-any MASK$include_any|include-all MASK$include_all|exclude-any MASK$exclude_any|exclude-node <A.B.C.D|X:X::X:X>$node|exclude-link <A.B.C.D|X:X::X:X>$link|exclude-srlg (0-4294967295)$srlg}] [json$json]",
+       RSVP_SHOW_STR PATH_STR
+       "The path to a router\n" RSVP_ADDRESS_STR
+       "Follow an explicit path\n" "Path name\n"
+       "Bandwidth that each link must have left\n" RSVP_BANDWIDTH_STR
+       "Setup priority\n" "0 is the strongest (default 7)\n"
+       RSVP_METRIC_STR
+       "The most links\n" "Number of links\n"
+       "Use only links in at least one of these groups\n" RSVP_MASK_STR
+       "Use only links in all of these groups\n" RSVP_MASK_STR
+       "Use no link in any of these groups\n" RSVP_MASK_STR
+       "Avoid a router\n" RSVP_ADDRESS_STR
+       "Avoid a link\n" RSVP_ADDRESS_STR
+       "Avoid a shared risk link group\n" "Group number\n"
+       JSON_STR)
 {
 	struct tunnel_path_option option = {};
 	struct tunnel_config config;
