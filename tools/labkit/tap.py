@@ -123,16 +123,17 @@ def _parse(time: float, outgoing: bool, ethertype: int, data: bytes) -> Packet:
     )
 
 
-def _open_in(router: Router, interface: str) -> socket.socket:
-    """This moves the calling thread into the router's namespace."""
-    with router.netns_file.open() as netns:
-        if ctypes.CDLL(None, use_errno=True).setns(netns.fileno(), CLONE_NEWNET):
-            raise LabError(f"cannot enter {router.name}: {os.strerror(ctypes.get_errno())}")
-    tap = socket.socket(socket.AF_PACKET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK, 0)
-    tap.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, BUFFER_BYTES)
-    tap.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
-    tap.bind((interface, ETH_P_ALL))
-    return tap
+def socket_in(router: Router, family: int, kind: int) -> socket.socket:
+    """A socket of the router's network namespace."""
+
+    def enter_and_open() -> socket.socket:
+        with router.netns_file.open() as netns:
+            if ctypes.CDLL(None, use_errno=True).setns(netns.fileno(), CLONE_NEWNET):
+                raise LabError(f"cannot enter {router.name}: {os.strerror(ctypes.get_errno())}")
+        return socket.socket(family, kind)
+
+    with ThreadPoolExecutor(1) as own_thread:
+        return own_thread.submit(enter_and_open).result()
 
 
 class Tap:
@@ -140,8 +141,10 @@ class Tap:
 
     def __init__(self, router: Router, interface: str) -> None:
         self._interface = interface
-        with ThreadPoolExecutor(1) as own_thread:
-            self._socket = own_thread.submit(_open_in, router, interface).result()
+        self._socket = socket_in(router, socket.AF_PACKET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
+        self._socket.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, BUFFER_BYTES)
+        self._socket.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
+        self._socket.bind((interface, ETH_P_ALL))
 
     def __enter__(self) -> Self:
         return self

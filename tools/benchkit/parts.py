@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Every benchmark. A new one needs a line here, and its two markers in doc/performance.md."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from . import configuration, protection, setup
+from .results import Options, Result
+
+
+@dataclass(frozen=True)
+class Part:
+    summary: str
+    measure: Callable[[Options], Result]
+    # It needs an MPLS kernel, and so runs in the guest where the machine's own is none.
+    forwards: bool = False
+
+
+PARTS = {
+    "setup": Part("CPU time per transit LSP, against bare sockets", setup.measure),
+    "protection": Part("memory, scaling, repair signalling, idling, stalls", protection.measure),
+    "configuration": Part("loading many tunnels", configuration.measure),
+}
