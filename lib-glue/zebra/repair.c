@@ -326,7 +326,7 @@ static int start(struct event_loop *loop)
 
 	inner_labels_init();
 	routes_init();
-	switches_init(move_off_retired_switches);
+	switches_start(move_off_retired_switches);
 	event_add_timer(loop, delete_leftovers, NULL, LEFTOVER_SECONDS, &t_leftovers);
 
 	hook_register(zebra_repair_lsp, on_lsp);

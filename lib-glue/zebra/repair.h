@@ -59,7 +59,7 @@ bool switch_way(struct path_switch *path_switch, const struct nexthop *nexthop, 
 bool switch_is_retired(const struct path_switch *path_switch);
 bool switches_own(ifindex_t gate);
 
-void switches_init(void (*retired)(void));
+void switches_start(void (*retired)(void));
 void switches_link_down(ifindex_t ifindex);
 void switches_nexthop_failed(ifindex_t ifindex, const struct ipaddr *gateway);
 void switches_nexthop_restored(ifindex_t ifindex, const struct ipaddr *gateway);

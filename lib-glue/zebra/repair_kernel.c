@@ -7,6 +7,8 @@
 
 #include <fcntl.h>
 #include <stdalign.h>
+#include <net/if.h>
+#include <linux/if.h>
 #include <linux/netlink.h>
 #include <linux/rtnetlink.h>
 #include <linux/veth.h>

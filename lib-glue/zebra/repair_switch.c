@@ -243,7 +243,8 @@ void switches_link_down(ifindex_t ifindex)
 
 	/* Someone shut or deleted a gate that should be open. */
 	frr_each (switches, &switches, path_switch) {
-		ifindex_t gate = path_switch->thrown ? path_switch->backup_gate : path_switch->primary_gate;
+		ifindex_t gate =
+			path_switch->thrown ? path_switch->backup_gate : path_switch->primary_gate;
 
 		if (gate == ifindex && !gate_is_open(gate))
 			move |= retire(path_switch);
@@ -339,7 +340,7 @@ static void tidy(struct event *event)
 	}
 }
 
-void switches_init(void (*retired)(void))
+void switches_start(void (*retired)(void))
 {
 	on_retired = retired;
 }
