@@ -225,22 +225,11 @@ DEFPY_YANG(rsvp_limit,
 	return cli_set(vty, no, path, value_str);
 }
 
-static int config_write(struct vty *vty)
-{
-	const struct lyd_node *rsvp = yang_dnode_get(running_config->dnode, RSVP_XPATH);
-
-	if (!rsvp)
-		return 0;
-	nb_cli_show_dnode_cmds(vty, rsvp, false);
-	return 1;
-}
-
 static struct cmd_node rsvp_node = {
 	.name = "rsvp",
 	.node = RSVP_NODE,
 	.parent_node = CONFIG_NODE,
 	.prompt = "%s(config-rsvp)# ",
-	.config_write = config_write,
 };
 
 /* The names of tunnels and bypasses are completed by rsvpd. */

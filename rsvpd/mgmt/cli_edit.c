@@ -28,7 +28,11 @@ bool cli_accepts(struct vty *vty, const char *path, const char *what, const char
 	if (error == LY_SUCCESS || error == LY_EINCOMPLETE)
 		return true;
 
-	cli_refuse(vty, what, value, ly_err_last(ly_native_ctx)->msg);
+	/* libyang would quote the patterns of both families. */
+	if (((const struct lysc_node_leaf *)leaf)->type->basetype == LY_TYPE_UNION)
+		cli_refuse(vty, what, value, "it is not a unicast address");
+	else
+		cli_refuse(vty, what, value, ly_err_last(ly_native_ctx)->msg);
 	ly_err_clean(ly_native_ctx, NULL);
 	return false;
 }
