@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Tells the engine of the system's interfaces. Where RSVP is configured, it also takes transit
+ * Paths away from the kernel, and logs the kernel settings that would lose traffic.
+ */
+#include <zebra.h>
+
+#include "lib/vrf.h"
+
+#include "lib-glue/interface.h"
+#include "rsvpd/bridge/errors.h"
+#include "rsvpd/bridge/private.h"
+
+DEFINE_MTYPE_STATIC(RSVPD, ENABLED_INTERFACE, "RSVP enabled interface");
+
+#define BITS_PER_MEGABIT 1000000
+
+/* The `info` of a libfrr interface while RSVP is configured on it. */
+struct enabled_interface {
+	ifindex_t ifindex;
+	unsigned int problems_logged;
+};
+
+static struct ipaddr host_of(const struct prefix *prefix)
+{
+	struct ipaddr host;
+
+	memset(&host, 0, sizeof(host));
+	host.ipa_type = prefix->family == AF_INET ? IPADDR_V4 : IPADDR_V6;
+	memcpy(host.ip.addrbytes, &prefix->u.prefix, prefix_blen(prefix));
+	return host;
+}
+
+static size_t list_addresses(struct interface *ifp, struct rsvp_address *addresses)
+{
+	struct connected *connected;
+	size_t count = 0;
+
+	frr_each (if_connected, ifp->connected, connected) {
+		bool has_peer = CONNECTED_PEER(connected) && connected->destination;
+		struct rsvp_address *address = &addresses[count++];
+
+		address->local = host_of(connected->address);
+		prefix_copy(&address->subnet,
+			    has_peer ? connected->destination : connected->address);
+		apply_mask(&address->subnet);
+	}
+	return count;
+}
+
+static void report_link(struct rsvp *rsvp, struct interface *ifp)
+{
+	struct rsvp_address *addresses =
+		XCALLOC(MTYPE_TMP, (if_connected_count(ifp->connected) + 1) * sizeof(*addresses));
+	struct rsvp_link link = {
+		.ifindex = ifp->ifindex,
+		.up = if_is_operative(ifp),
+		.mtu = ifp->mtu,
+		.speed = ifp->speed == UINT32_MAX ? 0 : (uint64_t)ifp->speed * BITS_PER_MEGABIT,
+		.te_bandwidth = glue_interface_bandwidth(ifp),
+		.addresses = addresses,
+		.address_count = list_addresses(ifp, addresses),
+	};
+
+	rsvp_link_changed(rsvp, ifp->name, &link);
+	XFREE(MTYPE_TMP, addresses);
+}
+
+static void log_problems(struct interface *ifp)
+{
+	struct enabled_interface *enabled = ifp->info;
+	unsigned int problems = glue_interface_problems(ifp);
+	char text[GLUE_PROBLEM_TEXT_SIZE];
+
+	for (unsigned int problem = 1; problem <= GLUE_PROBLEM_LAST; problem <<= 1)
+		if (problems & ~enabled->problems_logged & problem)
+			flog_warn(EC_RSVP_KERNEL_SETTING, "%s: %s", ifp->name,
+				  glue_problem_text(problem, ifp->name, text, sizeof(text)));
+	if (enabled->problems_logged && !problems)
+		zlog_notice("%s: the kernel's settings now allow RSVP and MPLS", ifp->name);
+	enabled->problems_logged = problems;
+}
+
+static void disable(struct bridge *bridge, struct interface *ifp)
+{
+	struct enabled_interface *enabled = ifp->info;
+
+	if (!enabled)
+		return;
+	io_intercept(bridge->io, enabled->ifindex, false);
+	XFREE(MTYPE_ENABLED_INTERFACE, ifp->info);
+}
+
+static void enable(struct bridge *bridge, struct interface *ifp)
+{
+	struct enabled_interface *enabled = XCALLOC(MTYPE_ENABLED_INTERFACE, sizeof(*enabled));
+
+	enabled->ifindex = ifp->ifindex;
+	ifp->info = enabled;
+	if (!io_intercept(bridge->io, ifp->ifindex, true))
+		flog_err(EC_RSVP_SOCKET, "%s: cannot open the Router Alert socket: %s", ifp->name,
+			 safe_strerror(errno));
+	log_problems(ifp);
+}
+
+static bool follow_configuration(struct bridge *bridge, struct interface *ifp)
+{
+	const struct rsvp_interface *interface = rsvp_interface_by_name(bridge->rsvp, ifp->name);
+	bool wanted = interface && interface->configured && interface->link.ifindex;
+	const struct enabled_interface *enabled = ifp->info;
+
+	if (enabled && (!wanted || enabled->ifindex != ifp->ifindex))
+		disable(bridge, ifp);
+	if (wanted && !ifp->info)
+		enable(bridge, ifp);
+	return wanted;
+}
+
+bool bridge_interfaces_configured(struct bridge *bridge)
+{
+	struct vrf *vrf = vrf_lookup_by_id(VRF_DEFAULT);
+	struct interface *ifp;
+	bool any = false;
+
+	FOR_ALL_INTERFACES (vrf, ifp)
+		any |= follow_configuration(bridge, ifp);
+	return any;
+}
+
+static void interface_changed(void *arg, struct interface *ifp)
+{
+	struct bridge *bridge = arg;
+
+	report_link(bridge_input(bridge), ifp);
+	if (follow_configuration(bridge, ifp))
+		log_problems(ifp);
+}
+
+static void interface_removed(void *arg, struct interface *ifp)
+{
+	rsvp_link_changed(bridge_input(arg), ifp->name, NULL);
+	disable(arg, ifp);
+}
+
+static void unreserved_publish(void *arg, ifindex_t ifindex, const uint64_t *unreserved)
+{
+	struct bridge *bridge = arg;
+	const struct rsvp_interface *interface = rsvp_interface_by_index(bridge->rsvp, ifindex);
+
+	if (unreserved && interface)
+		glue_bandwidth_publish(ifindex, rsvp_interface_reservable(interface), unreserved);
+	else
+		glue_bandwidth_withdraw(ifindex);
+}
+
+void bridge_interfaces_init(struct bridge *bridge)
+{
+	bridge->ops.unreserved_publish = unreserved_publish;
+	bridge->glue_callbacks.interface_changed = interface_changed;
+	bridge->glue_callbacks.interface_removed = interface_removed;
+}
+
+void bridge_interfaces_finish(struct bridge *bridge)
+{
+	struct vrf *vrf = vrf_lookup_by_id(VRF_DEFAULT);
+	struct interface *ifp;
+
+	FOR_ALL_INTERFACES (vrf, ifp)
+		disable(bridge, ifp);
+}
