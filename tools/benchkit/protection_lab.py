@@ -53,6 +53,10 @@ class Repair:
     ids_refreshed: int
 
 
+def _lsps_up(router: Router) -> int:
+    return int(router.json("show mpls rsvp summary")["lsps"]["up"])
+
+
 class CounterWatch:
     """Asks rsvpd directly, since starting vtysh takes longer than what is measured."""
 
@@ -127,9 +131,8 @@ class ProtectionLab:
     def _check_nothing_lost(self) -> None:
         self.load.status()
         for router in self.routers:
-            lsps = router.json("show mpls rsvp summary")["lsps"]
-            if lsps["up"] != self.load.lsps + 1:
-                raise LabError(f"{router.name} lost LSPs in the repair: {lsps}")
+            if lost := self.load.lsps + 1 - _lsps_up(router):
+                raise LabError(f"{router.name} lost {lost} LSPs in the repair")
             for neighbor in router.json("show mpls rsvp neighbor")["neighbors"]:
                 if neighbor["losses"] and neighbor.get("interface") not in ("P-M", "M-P"):
                     raise LabError(f"{router.name} lost its neighbor {neighbor['address']}")
@@ -148,7 +151,7 @@ def protection_lab(lsps: int, settings: str = "") -> Iterator[ProtectionLab]:
         with Load(network, "HPMT", lsps) as load:
             lab = ProtectionLab(network, load)
             load.wait_for_adjacencies()
-            wait_for("the bypass", lambda: lab.plr.json("show mpls rsvp summary")["lsps"]["up"])
+            wait_for("the bypass", lambda: _lsps_up(lab.plr))
             for router in lab.routers:
                 take_longest_stall(router)
             yield lab
