@@ -60,7 +60,9 @@ def main() -> None:
         texts = ", ".join(json.dumps(text, ensure_ascii=False) for text in (syntax, command.help))
         definitions.append(f"{macro}({daemons}, added_command_{number}, {texts})")
         installations.append(f"\t_install_element({node}, &added_command_{number});")
-    print(TEMPLATE.format(definitions="\n".join(definitions), installations="\n".join(installations)))
+    print(
+        TEMPLATE.format(definitions="\n".join(definitions), installations="\n".join(installations))
+    )
 
 
 if __name__ == "__main__":

@@ -83,8 +83,8 @@ static int start(struct event_loop *loop)
 	zebra_mpls_turned_on();
 	dplane_provider_register("Hide MPLS", DPLANE_PRIO_PRE_KERNEL, DPLANE_PROV_FLAGS_DEFAULT,
 				 NULL, process, NULL, NULL, NULL);
-	dplane_provider_register("Restore MPLS", DPLANE_PRIO_POSTPROCESS,
-				 DPLANE_PROV_FLAGS_DEFAULT, NULL, process, NULL, NULL, NULL);
+	dplane_provider_register("Restore MPLS", DPLANE_PRIO_POSTPROCESS, DPLANE_PROV_FLAGS_DEFAULT,
+				 NULL, process, NULL, NULL, NULL);
 	return 0;
 }
 

@@ -8,12 +8,13 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 
+from lib import topotest
+from lib.topogen import Topogen
+
 from labkit.build import Build, in_guest
 from labkit.network import Network
 from labkit.router import RUN_DIRECTORY
 from labkit.system import LabError
-from lib import topotest
-from lib.topogen import Topogen
 
 TIMEOUT = 180 if in_guest() else 60
 INTERVAL = 0.5 if in_guest() else 0.2
@@ -86,7 +87,7 @@ def eventually(check, timeout=TIMEOUT):
 
 
 def expect_json(router, show, expected, timeout=TIMEOUT):
-    """Wait until a show command's JSON contains what is expected, by FRR's json_cmp, and return it."""
+    """Wait until a show command's JSON contains this, by FRR's json_cmp, and return it all."""
     __tracebackhide__ = True
 
     def matching():

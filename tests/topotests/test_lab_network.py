@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""The ground that the other topotests stand on: an IGP, zebra's label table, and MPLS forwarding."""
+"""What the other topotests stand on: an IGP, zebra's label table, and MPLS forwarding."""
 
 import pytest
+
 from harness import eventually, expect_json, running_network
 from labkit.topology import Topology
 

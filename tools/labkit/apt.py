@@ -46,7 +46,14 @@ def install(packages: Iterable[str]) -> None:
 
 def mirror() -> str:
     """The Debian archive that this machine's apt uses."""
-    query = ["apt-get", "indextargets", "--format", "$(REPO_URI)", "Origin: Debian", "Label: Debian"]
+    query = [
+        "apt-get",
+        "indextargets",
+        "--format",
+        "$(REPO_URI)",
+        "Origin: Debian",
+        "Label: Debian",
+    ]
     if not run(query):
         update()
     if uris := run(query).split():

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from . import apt, frr
-from .system import ROOT, LabError, lock, make_jobs, run, run_logged, say
+from .system import ROOT, LabError, jobs, lock, run, run_logged, say
 
 # ccache shares objects between checkouts only if it may leave their paths out.
 CCACHE = "env CCACHE_NOHASHDIR=1 ccache"
@@ -91,7 +91,7 @@ class Build:
         run_logged(command, log, cwd=self.directory)
 
     def _run_make(self, targets: Sequence[str]) -> None:
-        command = ["make", make_jobs(), "LIBTOOLFLAGS=--quiet", *targets]
+        command = ["make", f"-j{jobs()}", "LIBTOOLFLAGS=--quiet", *targets]
         with subprocess.Popen(
             command, cwd=self.directory, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True
         ) as make:

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from . import apt
-from .system import CACHE, ROOT, lock, make_jobs, run, run_logged, say
+from .system import CACHE, ROOT, jobs, lock, run, run_logged, say
 
 PATCHES = ROOT / "lib-glue/patches"
 LIBYANG_VERSION = "3.12.2"
@@ -118,7 +118,7 @@ def libyang() -> Path:
             ]
             with tempfile.TemporaryDirectory(dir=CACHE) as scratch:
                 run_logged(["cmake", "-S", tree, "-B", scratch, *options], log)
-                run_logged(["make", "-C", scratch, make_jobs(), "install"], log)
+                run_logged(["make", "-C", scratch, f"-j{jobs()}", "install"], log)
             done.touch()
     return prefix
 
@@ -152,7 +152,9 @@ def _configure(work: Path, yang: Path, log: Path) -> None:
     )
     paths = [f"PKG_CONFIG_PATH={yang}/lib/pkgconfig", f"LDFLAGS=-L{yang}/lib -Wl,@{linker_options}"]
     run_logged(["./bootstrap.sh"], log, cwd=work)
-    run_logged(["./configure", *CONFIGURE_OPTIONS, *paths, "PYTHON=/usr/bin/python3"], log, cwd=work)
+    run_logged(
+        ["./configure", *CONFIGURE_OPTIONS, *paths, "PYTHON=/usr/bin/python3"], log, cwd=work
+    )
 
 
 def _copy_tree(origin: Path, target: Path) -> None:
@@ -187,7 +189,7 @@ def build(release: Release = BASE) -> Path:
                 else:
                     say(f"Building FRR {release.version} (once; about 10 minutes on 2 cores)")
                     _configure(work, yang, log)
-                run_logged(["make", make_jobs()], log, cwd=work)
+                run_logged(["make", f"-j{jobs()}"], log, cwd=work)
                 _copy_tree(work, tree)
                 os.utime(tree)
                 _remove_unused_trees(home)

@@ -59,7 +59,9 @@ class Network:
 
     def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
         with self._cleanup, ThreadPoolExecutor() as pool:
-            faults = [fault for each in pool.map(Router.stop, self.routers.values()) for fault in each]
+            faults = [
+                fault for each in pool.map(Router.stop, self.routers.values()) for fault in each
+            ]
         if faults and not error_type:
             raise LabError("\n".join(faults))
 
@@ -123,7 +125,9 @@ class Network:
         sysctls = SYSCTLS + [f"net.ipv6.conf.{port.name}.accept_dad=0" for port in ports]
         if kernel_has_mpls():
             sysctls.append(f"net.mpls.platform_labels={LABEL_TABLE_SIZE}")
-            sysctls += [f"net.mpls.conf.{name}.input=1" for name in ["lo", *(p.name for p in ports)]]
+            sysctls += [
+                f"net.mpls.conf.{name}.input=1" for name in ["lo", *(p.name for p in ports)]
+            ]
         router.run(["sysctl", "--quiet", "--write", *sysctls])
         commands = [
             "link set lo up",

@@ -27,6 +27,10 @@ STOP_TIMEOUT = 60
 
 # Mounted over the machine's. An overlay on each parent supplies the mount point.
 PRIVATE_DIRECTORIES = ["etc/frr", "var/lib/frr", "var/log/frr", "var/tmp/frr"]
+# A libyang in the cache would complain that the user frr may not look for plugins there.
+NO_LIBYANG_PLUGINS = {
+    f"LIBYANG_{kind}_PLUGINS_DIR": "/nonexistent" for kind in ("TYPES", "EXTENSIONS")
+}
 MGMTD_BACK_ENDS = {"zebra", "staticd", "rsvpd", "mpted"}
 STARTED_BY = {
     "bfdd": r".*\bbfd\b",
@@ -135,7 +139,7 @@ class Router:
             errors="replace",
         )
         if done.returncode:
-            output = (done.stdout + done.stderr).splitlines()
+            output = dict.fromkeys((done.stdout + done.stderr).splitlines())
             errors = [line for line in output if line and not re.match(r"\[\d+\||Waiting", line)]
             raise LabError("\n".join([f"{self.name}: the configuration was refused:", *errors]))
 
@@ -172,6 +176,7 @@ class Router:
         _copy_accounts("group", home, f"frr:x:{FRR_ID}:\nfrrvty:x:{FRRVTY_ID}:frr\n")
         (home / "etc/frr/vtysh.conf").write_text("service integrated-vtysh-config\n")
         (home / "vtysh").symlink_to(self.build.bin / "vtysh")
+        (home / "ns").symlink_to(f"/proc/{self.namespace_pid}/ns")
         run(self._enter_all("mount", "--no-mtab", "--all", "--fstab", home / "fstab"))
 
     def _enter_all(self, *command: str | Path) -> Command:
@@ -195,6 +200,7 @@ class Router:
             with self.log_file(name).open("a") as log:
                 self._daemons[name] = subprocess.Popen(
                     self._enter_all(f"--wd={self.directory}", self.build.bin / name, *options),
+                    env={**os.environ, **NO_LIBYANG_PLUGINS},
                     stdin=subprocess.DEVNULL,
                     stdout=log,
                     stderr=log,

@@ -11,7 +11,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from .build import Build
-from .router import RUN_DIRECTORY, NamespaceHolder, Router, kernel_has_mpls, vtysh_command
+from .router import RUN_DIRECTORY, NamespaceHolder, Router, kernel_has_mpls
 from .system import LabError, require_root, say
 
 WATCH_INTERVAL = 0.5
@@ -27,11 +27,10 @@ def _directory(netns: str) -> Path:
 def _claim(netns: str) -> Iterator[Path]:
     """The router's directory, empty, and ours alone for as long as we lock the namespace."""
     directory = _directory(netns)
-    try:
-        namespace = Path("/run/netns", netns).open()
-    except FileNotFoundError:
-        raise LabError(f"there is no network namespace '{netns}': see ip netns list") from None
-    with namespace:
+    handle = Path("/run/netns", netns)
+    if not handle.exists():
+        raise LabError(f"there is no network namespace '{netns}': see ip netns list")
+    with handle.open() as namespace:
         try:
             fcntl.flock(namespace, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
@@ -60,7 +59,9 @@ def run_router(netns: str, config_file: Path) -> int:
         with closing(NamespaceHolder(netns, directory)) as holder:
             router = Router(netns, holder.pid, directory)
             try:
-                router.start(config, [d for d in ("rsvpd", "mpted") if (router.build.bin / d).exists()])
+                router.start(
+                    config, [d for d in ("rsvpd", "mpted") if (router.build.bin / d).exists()]
+                )
                 say(f"Logs are in {directory}")
                 print("ready", flush=True)
                 _watch(router)
@@ -87,8 +88,9 @@ def _watch(router: Router) -> None:
 def run_vtysh(netns: str, arguments: Sequence[str]) -> int:
     require_root()
     directory = _directory(netns)
-    if not (directory / "vtysh").exists():
+    if not (directory / "ns").exists():
         raise LabError(f"no router is running in '{netns}': start one with tools/lab router")
-    command = [*vtysh_command(directory), *arguments]
+    enter = ["nsenter", f"--net={directory}/ns/net", f"--mount={directory}/ns/mnt", "--wd=."]
+    command = [*enter, os.readlink(directory / "vtysh"), *arguments]
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-    os.execv(command[0], command)
+    os.execvp(command[0], command)

@@ -94,8 +94,8 @@ def tail(log: Path, lines: int = LOG_TAIL_LINES) -> str:
     return "\n".join(log.read_text(errors="replace").splitlines()[-lines:])
 
 
-def make_jobs() -> str:
-    return f"-j{os.environ.get('RSVPD_JOBS') or len(os.sched_getaffinity(0))}"
+def jobs() -> int:
+    return int(os.environ.get("RSVPD_JOBS") or len(os.sched_getaffinity(0)))
 
 
 @contextmanager

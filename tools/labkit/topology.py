@@ -3,7 +3,7 @@
 
 Routers are numbered from 1 in the order of their names. Router 2 has the loopback addresses
 10.255.0.2 and 2001:db8:ff::2. On the link B-C between routers 2 and 3, B's interface is named "B-C"
-and has 10.0.23.2/24 and 2001:db8:0:23::2/64. A second link between the two is "B-C-2", 10.1.23.0/24.
+and has 10.0.23.2/24 and 2001:db8:0:23::2/64. A second such link is "B-C-2", 10.1.23.0/24.
 """
 
 from dataclasses import dataclass
