@@ -18,6 +18,11 @@ FLAVORS = {
     "default": [f"CC={CCACHE} gcc"],
     "sanitize": [f"CC={CCACHE} gcc", *SANITIZERS],
     "fuzz": [f"CC={CCACHE} clang", *SANITIZERS, "--enable-fuzzing"],
+    "coverage": [
+        f"CC={CCACHE} clang",
+        "--enable-fuzzing",
+        "CFLAGS=-O1 -fprofile-instr-generate -fcoverage-mapping",
+    ],
     "newest": [f"CC={CCACHE} gcc"],
 }
 PACKAGES = [*frr.BUILD_PACKAGES, "iproute2", "iputils-ping", "libcmocka-dev", "procps"]
@@ -64,7 +69,9 @@ class Build:
             return
         if self.flavor not in FLAVORS:
             raise LabError(f"there is no flavor '{self.flavor}', only {', '.join(FLAVORS)}")
-        apt.install(PACKAGES + (FUZZ_PACKAGES if self.flavor == "fuzz" else []))
+        apt.install(
+            PACKAGES + (FUZZ_PACKAGES if "--enable-fuzzing" in FLAVORS[self.flavor] else [])
+        )
         tree = self._wanted_frr()
         with lock(ROOT / "build/lock", "another build in this checkout"):
             if not (self.directory / "Makefile").exists() or self.frr != tree:
