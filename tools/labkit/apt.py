@@ -103,13 +103,23 @@ class Suite:
         return newest
 
     def unpack_source(self, package: str, version: str, target: Path) -> None:
-        """Fetch a source package and unpack it, with Debian's patches, as the target directory."""
+        """Fetch a source package and unpack it as the target directory."""
         say(f"Fetching the source of {package} {version} from Debian {self.name}")
         target.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=target.parent) as name:
             scratch = Path(name)
             command = ["apt-get", *self.options, "source", "--only-source", f"{package}={version}"]
-            run(command, cwd=scratch)
+            if self.name == "testing":
+                # Debian's own files there are replaced so often that the index runs ahead of them.
+                run([*command, "--tar-only"], cwd=scratch)
+                tree = scratch / f"{package}-{upstream_of(version)}"
+                tree.mkdir()
+                run(
+                    ["tar", "-xf", next(scratch.glob("*.orig.tar.*")), "--strip-components=1"],
+                    cwd=tree,
+                )
+            else:
+                run(command, cwd=scratch)
             shutil.move(scratch / f"{package}-{upstream_of(version)}", target)
 
 

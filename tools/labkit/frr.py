@@ -61,9 +61,10 @@ BASE = Release("trixie", "10.3")
 
 
 def patch_series(release: Release = BASE) -> list[Path]:
-    """The patches in order. patches/VERSION/ replaces those that differ for a newer FRR."""
+    """The patches in order. patches/X.Y/ replaces those that differ for a newer FRR."""
+    branch = ".".join(release.version.split(".")[:2])
     series = {patch.name: patch for patch in PATCHES.glob("*.patch")}
-    series |= {patch.name: patch for patch in (PATCHES / release.version).glob("*.patch")}
+    series |= {patch.name: patch for patch in (PATCHES / branch).glob("*.patch")}
     return [series[name] for name in sorted(series)]
 
 

@@ -177,9 +177,9 @@ class Router:
         (home / "etc/frr/vtysh.conf").write_text("service integrated-vtysh-config\n")
         (home / "vtysh").symlink_to(self.build.bin / "vtysh")
         (home / "ns").symlink_to(f"/proc/{self.namespace_pid}/ns")
-        run(self._enter_all("mount", "--no-mtab", "--all", "--fstab", home / "fstab"))
+        run(self.enter_with_mounts("mount", "--no-mtab", "--all", "--fstab", home / "fstab"))
 
-    def _enter_all(self, *command: str | Path) -> Command:
+    def enter_with_mounts(self, *command: str | Path) -> Command:
         return self.enter(f"--mount=/proc/{self.namespace_pid}/ns/mnt", *command)
 
     def _zebra_options(self) -> list[str]:
@@ -199,7 +199,9 @@ class Router:
             options += self.options.get(name, [])
             with self.log_file(name).open("a") as log:
                 self._daemons[name] = subprocess.Popen(
-                    self._enter_all(f"--wd={self.directory}", self.build.bin / name, *options),
+                    self.enter_with_mounts(
+                        f"--wd={self.directory}", self.build.bin / name, *options
+                    ),
                     env={**os.environ, **NO_LIBYANG_PLUGINS},
                     stdin=subprocess.DEVNULL,
                     stdout=log,
