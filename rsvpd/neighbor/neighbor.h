@@ -67,7 +67,7 @@ struct rsvp_rx {
 struct rsvp_tx {
 	struct rsvp_msg *msg; /* zeroed */
 	struct rsvp_buf scratch;
-	size_t room; /* what rsvp_encoded_size() may be, for the packet to fit the MTU */
+	size_t room; /* what rsvp_encoded_size() may be on return, for the packet to fit the MTU */
 };
 
 /* How this layer reports upward. A hook may call back into it. */
@@ -97,6 +97,8 @@ void rsvp_neighbors_fini(struct rsvp *rsvp);
 void rsvp_neighbors_receive(struct rsvp *rsvp, const struct rsvp_packet *packet);
 /* Sends a slice of what is queued. True if more can be sent at once. */
 bool rsvp_neighbors_flush(struct rsvp *rsvp);
+/* Whether every tear and error is acknowledged, but for those to dead neighbours. */
+bool rsvp_neighbors_drained(struct rsvp *rsvp);
 /* The link, addresses or configuration of an interface; the settings or router IDs; a route. */
 void rsvp_neighbors_interface_changed(struct rsvp *rsvp, struct rsvp_interface *interface);
 void rsvp_neighbors_config_changed(struct rsvp *rsvp);

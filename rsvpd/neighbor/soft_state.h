@@ -5,23 +5,49 @@
  * zeroed, and knows their contents; this layer does delivery, refresh and timeout (RFC 2205 3.7,
  * RFC 2961, RFC 8370). Whoever embeds a state holds its neighbour.
  *
- * There are four for each transit LSP, so each should stay under 90 bytes.
+ * There are four for each transit LSP, so they are kept small. Neither may be copied while in use.
  */
 #ifndef RSVPD_NEIGHBOR_SOFT_STATE_H
 #define RSVPD_NEIGHBOR_SOFT_STATE_H
 
 #include "rsvpd/neighbor/neighbor.h"
 
+PREDECL_DLIST(sent_queue);
+PREDECL_HASH(sent_index);
+PREDECL_HASH(held_index);
+
 struct sent_state {
 	struct rsvp_neighbor *neighbor; /* NULL: stopped */
 	uint32_t refresh_ms;		/* R, as in TIME_VALUES */
 	uint8_t type;			/* RSVP_MSG_PATH or RSVP_MSG_RESV; set by the owner */
+
+	/* The rest is this layer's. */
+	uint8_t stage;	       /* enum sent_stage */
+	uint8_t transmissions; /* without an acknowledgement */
+	bool outstanding;      /* it takes a place in the neighbour's window */
+	uint32_t id;	       /* 0: none, and not in the index */
+	struct sent_index_item index_item;
+	struct sent_queue_item queue_item;
+	struct rsvp_timer timer;
 };
 
 struct held_state {
 	struct rsvp_neighbor *neighbor; /* NULL: never received, or forgotten */
 	uint32_t refresh_ms;		/* the neighbour's R */
 	uint8_t type;			/* RSVP_MSG_PATH or RSVP_MSG_RESV; set by the owner */
+
+	/* The rest is this layer's. */
+	bool ordered : 1; /* `epoch` and `id` are those of its last message */
+	bool indexed : 1; /* of the states that share an identifier, this one is in the index */
+	bool doubted : 1;
+	bool unconfirmed : 1;
+	uint32_t epoch;
+	uint32_t id;
+	struct held_index_item index_item;
+	/* The ring of states with this identifier; NULL unless an Srefresh may name it. */
+	struct held_state *next_sharer;
+	struct held_state *previous_sharer;
+	struct rsvp_timer timer;
 };
 
 /* RFC 2205 3.7, with K = 3. */
@@ -66,7 +92,7 @@ void held_state_adopt(struct rsvp *rsvp, struct held_state *state, struct rsvp_n
 		      uint32_t refresh_ms, const struct rsvp_message_id *message_id);
 /*
  * The state is in doubt, as after a link failure or the neighbour's restart: it expires after
- * `lifetime_ms`, unless a full message comes. Its identifier is forgotten, so an Srefresh gets a NACK.
+ * `lifetime_ms` (which may be RSVP_NEVER), unless a full message comes. An Srefresh gets a NACK.
  */
 void held_state_doubt(struct rsvp *rsvp, struct held_state *state, uint64_t lifetime_ms);
 /* Ends it, but remembers the order, so that what was sent before `tear` (or NULL) stays older. */

@@ -10,9 +10,10 @@ struct rsvp_neighbor_status {
 	const char *hello;
 	/* "off", "init", "up" or "down". */
 	const char *bfd;
+	const char *last_loss;	   /* why it was last lost, in words; NULL if it never was */
 	uint64_t hello_changed_at; /* on the engine's clock; 0: never */
 	uint64_t heard_at;	   /* its last accepted message; 0: never */
-	bool flow_control;	   /* both ends have set the F-bit (RFC 8370 3.2) */
+	bool flow_control;	   /* both ends have set the F-bit (RFC 8370 4.1) */
 	size_t unacknowledged;	   /* messages being retransmitted */
 };
 
