@@ -106,6 +106,7 @@ def conformance(_: Request) -> Tally:
         (ROOT / file).read_text() for file in Request([ROOT / "tests"]).files(".c", ".py")
     )
     tests = set(re.findall(r"cmocka_unit_test\w*\(\s*(\w+)", sources))
+    tests |= set(re.findall(r"(?m)^SIM_TEST\((\w+)", sources))
     tests |= set(re.findall(r"(?m)^def (test_\w+)", sources))
     page = ROOT / "doc/conformance.md"
     lines = page.read_text().splitlines() if page.exists() else []
