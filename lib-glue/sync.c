@@ -26,7 +26,7 @@ struct barrier {
 DECLARE_LIST(barriers, struct barrier, item);
 
 /* Oldest first. zebra has not seen the tail that starts at `first_unsent`. */
-static struct barriers_head barriers = INIT_LIST(barriers);
+static struct barriers_head barriers;
 static struct barrier *first_unsent;
 static bool routes_changed;
 
@@ -134,6 +134,7 @@ void glue_sync_connected(void)
 
 void glue_sync_init(void)
 {
+	barriers_init(&barriers);
 	glue_set_handler(ZEBRA_FIB_BARRIER, read_barrier);
 }
 
