@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The steps that run tests."""
 
+import os
 import re
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from unittest import mock
 from xml.etree import ElementTree
 
 from labkit import apt, topotests
@@ -72,6 +74,12 @@ def control_plane(request: Request) -> Tally:
 
 def forwarding(request: Request) -> Tally:
     return _pytest(topotests.run_forwarding, request)
+
+
+def newest(request: Request) -> Tally:
+    """The control-plane topotests again, on the FRR in Debian testing."""
+    with mock.patch.dict(os.environ, RSVPD_FLAVOR="newest"):
+        return control_plane(request)
 
 
 def _pytest(runner: Callable[[Sequence[str]], int], request: Request) -> Tally:

@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from . import apt, frr
@@ -40,7 +40,7 @@ def in_guest() -> bool:
 class Build:
     """One flavor's build directory. RSVPD_FLAVOR chooses the one that routers run."""
 
-    flavor: str = os.environ.get("RSVPD_FLAVOR", "default")
+    flavor: str = field(default_factory=lambda: os.environ.get("RSVPD_FLAVOR", "default"))
 
     @property
     def directory(self) -> Path:
