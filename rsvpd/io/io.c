@@ -19,7 +19,7 @@ DECLARE_DLIST(interceptors, struct interceptor, item);
 static const int families[CARRIER_COUNT] = {
 	[CARRIER_IPV4] = AF_INET,
 	[CARRIER_IPV6] = AF_INET6,
-	[CARRIER_MPLS] = AF_PACKET,
+	[CARRIER_FRAME] = AF_PACKET,
 };
 
 /* Keeps the first error. A kernel without IPv6 is none. */

@@ -243,6 +243,13 @@ static enum carrier address_to(struct packet *packet, const struct ipaddr *addre
 	return CARRIER_IPV6;
 }
 
+static uint16_t ethertype(const struct packet *packet, const struct datagram *message)
+{
+	if (packet->stack_length)
+		return ETH_P_MPLS_UC;
+	return IS_IPADDR_V4(&message->destination) ? ETH_P_IP : ETH_P_IPV6;
+}
+
 /* Returns 0, or the errno of what keeps the message from being sent. */
 static int queue_message(struct io *io, const struct datagram *message,
 			 const struct io_route *route)
@@ -259,15 +266,14 @@ static int queue_message(struct io *io, const struct datagram *message,
 		return EMSGSIZE;
 
 	model.stack_length = write_stack(route, stack);
-	if (model.stack_length) {
+	/* An IP socket takes neither labels nor a next hop of the other family (RFC 8950). */
+	if (model.stack_length || to->ipa_type != message->destination.ipa_type) {
 		if (!link_address_find(&io->link_addresses, route->ifindex, to, &model.to.link))
 			return EHOSTUNREACH;
-		model.to.link.sll_protocol = htons(ETH_P_MPLS_UC);
-		sender = &io->senders[urgency][CARRIER_MPLS];
-	} else if (to->ipa_type == message->destination.ipa_type) {
-		sender = &io->senders[urgency][address_to(&model, to)];
+		model.to.link.sll_protocol = htons(ethertype(&model, message));
+		sender = &io->senders[urgency][CARRIER_FRAME];
 	} else {
-		return EAFNOSUPPORT;
+		sender = &io->senders[urgency][address_to(&model, to)];
 	}
 
 	if (sender->fd < 0)

@@ -252,6 +252,15 @@ static void path_ignores_the_route_to_its_tail(void **state)
 	expect_arrives_once(&path, &route);
 }
 
+static void next_hop_may_be_of_the_other_family(void **state)
+{
+	const struct addresses *addresses = *state;
+	struct datagram path = message_to(addresses, addresses->tail, PATH, 200);
+	struct io_route route = via_far(addresses == &ipv4 ? &ipv6 : &ipv4);
+
+	expect_arrives_once(&path, &route);
+}
+
 static void message_larger_than_the_mtu_arrives_whole(void **state)
 {
 	const struct addresses *addresses = *state;
@@ -408,6 +417,7 @@ int main(void)
 		ON_A_LINK(every_kind_of_message_to_the_router_arrives_once),
 		ON_A_LINK(intercepted_path_is_not_forwarded_as_well),
 		ON_A_LINK(path_ignores_the_route_to_its_tail),
+		ON_A_LINK(next_hop_may_be_of_the_other_family),
 		ON_A_LINK(message_larger_than_the_mtu_arrives_whole),
 		ON_A_LINK(message_larger_than_ip_allows_is_refused),
 		ON_A_LINK(hello_overtakes_a_burst_that_loses_nothing),

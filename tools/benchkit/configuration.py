@@ -71,7 +71,10 @@ def measure(options: Options) -> Result:
         [
             *(Row(f"Loading {size:,} tunnels", str(samples)) for size, samples in times.items()),
             at_most(
-                f"{many:,} against {few:,}", times[many].median / times[few].median, TARGET_RATIO, "x"
+                f"{many:,} against {few:,}",
+                times[many].median / times[few].median,
+                TARGET_RATIO,
+                "x",
             ),
             Row(f"mgmtd CPU, {many:,}", str(Samples((r.mgmtd_seconds for r in runs[many]), "s"))),
             Row(

@@ -38,7 +38,9 @@ class Load(Probe):
     def wait_for_all(self, milestone: str) -> float:
         """Returns the seconds from the first Path until the last LSP was "up" or "protected"."""
         try:
-            wait_for(f"all to be {milestone}", lambda: self.status()[milestone] == self.lsps, PATIENCE)
+            wait_for(
+                f"all to be {milestone}", lambda: self.status()[milestone] == self.lsps, PATIENCE
+            )
         except LabError as error:
             raise LabError(f"{error}: {self.ask('status')}") from None
         return self.status()[f"{milestone}Seconds"]

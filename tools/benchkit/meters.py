@@ -34,7 +34,9 @@ def usage(router: Router, daemon: str) -> Usage:
     return Usage(sum(times) / 1e9, int(kilobytes) * 1024)
 
 
-def wait_until_quiet(routers: Iterable[Router], daemons: Iterable[str] = ("rsvpd", "zebra")) -> None:
+def wait_until_quiet(
+    routers: Iterable[Router], daemons: Iterable[str] = ("rsvpd", "zebra")
+) -> None:
     watched = [(router, daemon) for router in routers for daemon in daemons]
 
     def cpu_seconds() -> float:

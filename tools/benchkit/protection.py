@@ -105,7 +105,10 @@ def _set_up_rows(results: Measurements) -> list[Row]:
         Row(f"Time until {few:,} LSPs are protected", str(times[0])),
         Row(f"Time until {many:,} are, none lost", str(times[1])),
         at_most(
-            f"Time, {many:,} against {few:,}", times[1].median / times[0].median, TARGET_SCALING, "x"
+            f"Time, {many:,} against {few:,}",
+            times[1].median / times[0].median,
+            TARGET_SCALING,
+            "x",
         ),
         at_most(
             f"Memory, {many:,} against {few:,}",

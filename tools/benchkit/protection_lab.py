@@ -108,7 +108,9 @@ class ProtectionLab:
         with socket_in(self.merge_point, socket.AF_INET, socket.SOCK_DGRAM) as control:
             started = time.monotonic()
             fcntl.ioctl(control, SIOCSIFFLAGS, struct.pack("16sH22x", b"M-P", 0))
-        wait_for("the merge", lambda: watch.merges() >= self.load.lsps, PATIENCE, MERGE_POLL_SECONDS)
+        wait_for(
+            "the merge", lambda: watch.merges() >= self.load.lsps, PATIENCE, MERGE_POLL_SECONDS
+        )
         watch.close()
         return time.monotonic() - started
 

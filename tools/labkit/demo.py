@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""tools/lab demo: cut a link under traffic, with Summary FRR and without, and report what is seen."""
+"""tools/lab demo: cut a link under traffic, with Summary FRR and without, and report."""
 
 import socket
 import time
@@ -58,7 +58,7 @@ def _router_of(address: str | None) -> str:
 
 
 def _count_messages(packets: list[Packet]) -> Counter[str]:
-    """The messages between B and D on the link B-F. Those of the bypass go hop by hop, through F."""
+    """The messages between B and D on the link B-F. Those of the bypass go by way of F."""
     counts: Counter[str] = Counter()
     for packet in packets:
         direction = "B -> D" if packet.outgoing else "D -> B"

@@ -56,7 +56,9 @@ def _send_traffic(network: Network) -> None:
         time.sleep(1)
         report = traffic.report()
     carrying = sum(flow.flowing for flow in report.flows)
-    print(f"{report.sent} packets sent, {report.lost} lost; {carrying} of {LSPS} LSPs carry traffic")
+    print(
+        f"{report.sent} packets sent, {report.lost} lost; {carrying} of {LSPS} LSPs carry traffic"
+    )
 
 
 def _execute(network: Network, line: str) -> None:
