@@ -60,12 +60,30 @@ class Release:
 BASE = Release("trixie", "10.3")
 
 
+def _split_by_file(patch: str) -> tuple[str, dict[str, str]]:
+    message, *diffs = re.split(r"(?m)^(?=diff --git )", patch)
+    return message, {diff.partition("\n")[0]: diff for diff in diffs}
+
+
+def _port(patch: Path, changes: Path) -> Path:
+    """Replace a patch's diffs file by file. A replacement without hunks drops the file."""
+    message, diffs = _split_by_file(patch.read_text())
+    diffs |= _split_by_file(changes.read_text())[1]
+    text = message.partition("\n---\n")[0] + "\n---\n"
+    text += "".join(diff for diff in diffs.values() if "\n@@ " in diff)
+    ported = CACHE / "ported" / _digest([text]) / patch.name
+    ported.parent.mkdir(parents=True, exist_ok=True)
+    ported.write_text(text)
+    return ported
+
+
 def patch_series(release: Release = BASE) -> list[Path]:
-    """The patches in order. patches/X.Y/ replaces those that differ for a newer FRR."""
-    branch = ".".join(release.version.split(".")[:2])
-    series = {patch.name: patch for patch in PATCHES.glob("*.patch")}
-    series |= {patch.name: patch for patch in (PATCHES / branch).glob("*.patch")}
-    return [series[name] for name in sorted(series)]
+    """The patches in order. patches/X.Y/ holds what differs in them for a newer FRR."""
+    ports = PATCHES / ".".join(release.version.split(".")[:2])
+    return [
+        _port(patch, ports / patch.name) if (ports / patch.name).exists() else patch
+        for patch in sorted(PATCHES.glob("*.patch"))
+    ]
 
 
 def patched_files(series: Iterable[Path]) -> set[str]:
@@ -75,9 +93,7 @@ def patched_files(series: Iterable[Path]) -> set[str]:
 
 def apply_series(series: Iterable[Path], tree: Path) -> None:
     for patch in series:
-        if patched_files([patch]):
-            run(["patch", "-p1", "--batch", "--forward", "--no-backup-if-mismatch", "-i", patch],
-                cwd=tree)  # fmt: skip
+        run(["patch", "-p1", "--force", "--no-backup-if-mismatch", "-i", patch], cwd=tree)
 
 
 def _digest(parts: Iterable[str]) -> str:
