@@ -110,7 +110,7 @@ static void read_keys(const struct lysc_node *list, const void *entry, struct ya
 {
 	keys->num = 0;
 	for (const struct lysc_node *key = lysc_node_child(list); lysc_is_key(key); key = key->next)
-		strlcpy(keys->key[keys->num++], json_object_get_string(json_of(key, entry)),
+		strlcpy(keys->key[keys->num++], json_object_get_string(json_of(key, entry)) ?: "",
 			sizeof(keys->key[0]));
 }
 

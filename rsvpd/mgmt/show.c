@@ -326,10 +326,7 @@ DEFPY(show_rsvp_summary_frr,
 static void print_warning(struct vty *vty, const struct text_column *columns,
 			  struct json_object *entry)
 {
-	char age[32];
-
-	snprintf(age, sizeof(age), "%s s ago", text_member(entry, "ageSeconds"));
-	text_paragraph(vty, 0, age, text_member(entry, "text"));
+	text_event(vty, 0, entry);
 }
 
 static const struct listing_view warnings = {

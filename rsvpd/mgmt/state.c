@@ -321,6 +321,7 @@ struct json_object *state_warnings(struct rsvp *rsvp)
 			&warnings->recent[i % RSVP_RECENT_WARNINGS];
 		struct json_object *json = state_append_object(array);
 
+		json_object_int_add(json, "number", (int64_t)i + 1);
 		add_age(json, "ageSeconds", rsvp, warning->at);
 		json_object_string_add(json, "text", warning->text);
 	}

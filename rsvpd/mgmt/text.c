@@ -71,7 +71,7 @@ static void key_to_words(const char *key, char label[LABEL_MAX])
 		if (out + end - start + 2 > LABEL_MAX)
 			break;
 		if (start)
-			label[out++] = ' ';
+			label[out++] = out == 2 && !strncmp(label, "RI", 2) ? '-' : ' ';
 		capitals = acronym_length(key + start, end - start);
 		for (size_t i = start; i < end; i++)
 			label[out++] =
@@ -83,6 +83,15 @@ static void key_to_words(const char *key, char label[LABEL_MAX])
 
 static void append_value(char **text, const char *key, struct json_object *value);
 
+static bool is_empty(struct json_object *value)
+{
+	if (json_object_is_type(value, json_type_array))
+		return !json_object_array_length(value);
+	if (json_object_is_type(value, json_type_object))
+		return !json_object_object_length(value);
+	return !value;
+}
+
 /* An object in a list takes one line: "address 10.0.0.1, label 16". */
 static void append_members(char **text, struct json_object *object)
 {
@@ -91,6 +100,8 @@ static void append_members(char **text, struct json_object *object)
 	char label[LABEL_MAX];
 
 	json_object_object_foreachC (object, member) {
+		if (is_empty(member.val))
+			continue;
 		key_to_words(member.key, label);
 		darr_in_strcat(*text, separator);
 		darr_in_strcat(*text, label);
@@ -105,17 +116,14 @@ static void append_value(char **text, const char *key, struct json_object *value
 	char number[BANDWIDTH_TEXT_SIZE];
 	size_t length;
 
-	if (!value) {
+	if (is_empty(value)) {
 		darr_in_strcat(*text, "-");
 	} else if (json_object_is_type(value, json_type_boolean)) {
 		darr_in_strcat(*text, json_object_get_boolean(value) ? "yes" : "no");
 	} else if (json_object_is_type(value, json_type_object)) {
 		append_members(text, value);
 	} else if (json_object_is_type(value, json_type_array)) {
-		length = json_object_array_length(value);
-		if (!length)
-			darr_in_strcat(*text, "none");
-		for (size_t i = 0; i < length; i++) {
+		for (size_t i = 0; i < json_object_array_length(value); i++) {
 			darr_in_strcat(*text, i ? " " : "");
 			append_value(text, key, json_object_array_get_idx(value, i));
 		}
@@ -169,22 +177,49 @@ static bool is_list_of_lines(struct json_object *value)
 {
 	struct json_object *first;
 
-	if (!json_object_is_type(value, json_type_array) || !json_object_array_length(value))
+	if (!json_object_is_type(value, json_type_array))
 		return false;
 	first = json_object_array_get_idx(value, 0);
 	return json_object_is_type(first, json_type_object) ||
 	       strchr(json_object_get_string(first), ' ');
 }
 
+void text_event(struct vty *vty, unsigned int indent, struct json_object *event)
+{
+	char age[LABEL_MAX];
+
+	snprintf(age, sizeof(age), "%s s ago", text_member(event, "ageSeconds"));
+	text_paragraph(vty, indent, age, text_member(event, "text"));
+}
+
+static bool has_nested_object(struct json_object *value)
+{
+	struct json_object_iter member;
+
+	if (json_object_is_type(value, json_type_object))
+		json_object_object_foreachC (value, member)
+			if (json_object_is_type(member.val, json_type_object))
+				return true;
+	return false;
+}
+
 static void print_lines(struct vty *vty, unsigned int indent, const char *key,
 			struct json_object *array)
 {
 	for (size_t i = 0; i < json_object_array_length(array); i++) {
-		char *text = value_text(key, json_object_array_get_idx(array, i));
+		struct json_object *entry = json_object_array_get_idx(array, i);
+		char *text;
 
-		vty_out(vty, "%*s", (int)indent, "");
-		print_wrapped(vty, indent, indent + 2 * INDENT, text);
-		darr_free(text);
+		if (json_object_object_get(entry, "ageSeconds")) {
+			text_event(vty, indent, entry);
+		} else if (has_nested_object(entry)) {
+			text_outline(vty, indent, entry);
+		} else {
+			text = value_text(key, entry);
+			vty_out(vty, "%*s", (int)indent, "");
+			print_wrapped(vty, indent, indent + 2 * INDENT, text);
+			darr_free(text);
+		}
 	}
 }
 
@@ -194,14 +229,12 @@ void text_outline(struct vty *vty, unsigned int indent, struct json_object *obje
 	char label[LABEL_MAX], *text;
 
 	json_object_object_foreachC (object, member) {
-		if (!member.val)
+		if (is_empty(member.val))
 			continue;
 		key_to_words(member.key, label);
 		label[0] = (char)toupper((unsigned char)label[0]);
 
 		if (json_object_is_type(member.val, json_type_object)) {
-			if (!json_object_object_length(member.val))
-				continue;
 			vty_out(vty, "%*s%s:\n", (int)indent, "", label);
 			text_outline(vty, indent + INDENT, member.val);
 		} else if (is_list_of_lines(member.val)) {
