@@ -12,12 +12,12 @@ import re
 import shutil
 import tempfile
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from . import apt
-from .system import CACHE, ROOT, jobs, lock, run, run_logged, say
+from .system import CACHE, ROOT, LabError, jobs, lock, run, run_logged, say
 
 PATCHES = ROOT / "lib-glue/patches"
 LIBYANG_VERSION = "3.12.2"
@@ -65,35 +65,35 @@ def _split_by_file(patch: str) -> tuple[str, dict[str, str]]:
     return message, {diff.partition("\n")[0]: diff for diff in diffs}
 
 
-def _port(patch: Path, changes: Path) -> Path:
+def _port(patch: str, changes: str) -> str:
     """Replace a patch's diffs file by file. A replacement without hunks drops the file."""
-    message, diffs = _split_by_file(patch.read_text())
-    diffs |= _split_by_file(changes.read_text())[1]
-    text = message.partition("\n---\n")[0] + "\n---\n"
-    text += "".join(diff for diff in diffs.values() if "\n@@ " in diff)
-    ported = CACHE / "ported" / _digest([text]) / patch.name
-    ported.parent.mkdir(parents=True, exist_ok=True)
-    ported.write_text(text)
-    return ported
+    message, diffs = _split_by_file(patch)
+    diffs |= _split_by_file(changes)[1]
+    kept = "".join(diff for diff in diffs.values() if "\n@@ " in diff)
+    return message.partition("\n---\n")[0] + "\n---\n" + kept
 
 
-def patch_series(release: Release = BASE) -> list[Path]:
-    """The patches in order. patches/X.Y/ holds what differs in them for a newer FRR."""
-    ports = PATCHES / ".".join(release.version.split(".")[:2])
-    return [
-        _port(patch, ports / patch.name) if (ports / patch.name).exists() else patch
-        for patch in sorted(PATCHES.glob("*.patch"))
-    ]
+def patch_series(release: Release = BASE) -> dict[str, str]:
+    """Each patch's text by name, in order. patches/X.Y/ holds what differs for a newer FRR."""
+    series = {patch.name: patch.read_text() for patch in sorted(PATCHES.glob("*.patch"))}
+    branch = ".".join(release.version.split(".")[:2])
+    for changes in (PATCHES / branch).glob("*.patch"):
+        if changes.name not in series:
+            raise LabError(f"{changes} belongs to no patch in {PATCHES}")
+        series[changes.name] = _port(series[changes.name], changes.read_text())
+    return series
 
 
-def patched_files(series: Iterable[Path]) -> set[str]:
-    header = re.compile(r"^(?:--- a|\+\+\+ b)/(\S+)", re.MULTILINE)
-    return {name for patch in series for name in header.findall(patch.read_text())}
+def patched_files(series: Mapping[str, str]) -> set[str]:
+    return set(re.findall(r"(?m)^(?:--- a|\+\+\+ b)/(\S+)", "".join(series.values())))
 
 
-def apply_series(series: Iterable[Path], tree: Path) -> None:
-    for patch in series:
-        run(["patch", "-p1", "--force", "--no-backup-if-mismatch", "-i", patch], cwd=tree)
+def apply_series(series: Mapping[str, str], tree: Path) -> None:
+    for name, patch in series.items():
+        try:
+            run(["patch", "-p1", "--force", "--no-backup-if-mismatch"], cwd=tree, stdin=patch)
+        except LabError as error:
+            raise LabError(f"{name} does not apply: {error}") from None
 
 
 def _digest(parts: Iterable[str]) -> str:
@@ -140,7 +140,7 @@ def libyang() -> Path:
     return prefix
 
 
-def _update_sources(work: Path, pristine: Path, series: list[Path]) -> None:
+def _update_sources(work: Path, pristine: Path, series: Mapping[str, str]) -> None:
     """Bring the work tree to this series, writing only the files whose content changes."""
     record = work / "patched-files"
     names = patched_files(series) | set(record.read_text().split() if record.exists() else [])
@@ -191,7 +191,7 @@ def build(release: Release = BASE) -> Path:
     """The built FRR tree for the checkout's patches, made first if the cache lacks it."""
     series = patch_series(release)
     home = CACHE / f"frr-{release.version}-{_digest(CONFIGURE_OPTIONS)}"
-    tree = home / f"patches-{_digest(patch.read_text() for patch in series)}"
+    tree = home / f"patches-{_digest(series.values())}"
     if not tree.exists():
         apt.install(BUILD_PACKAGES)
         yang, pristine = libyang(), source(release)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from . import apt, guest
 from .system import require_root, run_foreground
 
-PACKAGES = ["nftables", "python3-pytest", "python3-yaml", "tcpdump", "tshark"]
+PACKAGES = ["git", "nftables", "python3-pytest", "python3-yaml", "tcpdump", "tshark"]
 PYTEST = [sys.executable, "-m", "pytest"]
 NO_TESTS_SELECTED = 5
 

@@ -11,6 +11,7 @@ from labkit.system import CACHE, ROOT, jobs, lock, run, run_logged, say
 
 from . import root, series
 
+PACKAGING = ROOT / "debian/packaging.patch"
 OUTPUT = ROOT / "build/packages"
 LOG = CACHE / "log/packages.log"
 
@@ -30,12 +31,12 @@ def _prepare_source(tree: Path) -> None:
     shutil.rmtree(tree.parent, ignore_errors=True)
     tree.parent.mkdir()
     run(["cp", "-a", frr.source(), tree])
-    patches = series.export(tree.parent / "series")
-    frr.apply_series([*patches, ROOT / "debian/packaging.patch"], tree)
+    patches = series.whole_series()
+    frr.apply_series(patches | {PACKAGING.name: PACKAGING.read_text()}, tree)
     shutil.copytree(ROOT / "debian/files", tree / "debian/rsvpd")
     for page in (ROOT / "doc").rglob("*.[1-8]"):
         shutil.copy(page, tree / "debian/rsvpd")
-    author = re.findall(r"(?m)^From: (.*)", patches[-1].read_text())[0]
+    author = re.findall(r"(?m)^From: (.*)", next(iter(patches.values())))[0]
     _add_changelog_entry(tree / "debian/changelog", author)
 
 

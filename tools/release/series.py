@@ -2,7 +2,6 @@
 """Write all our work as a patch series for an FRR tree."""
 
 import re
-import shutil
 from pathlib import Path
 
 from labkit import frr
@@ -54,17 +53,23 @@ def _new_code_patch(mail_header: str, subject: str, body: str, patterns: list[st
     return f"{mail_header}Subject: [PATCH] {subject}\n\n{body}\n---\n{diffs}"
 
 
-def export(directory: Path, release: frr.Release = frr.BASE) -> list[Path]:
+def whole_series(release: frr.Release = frr.BASE) -> dict[str, str]:
+    """Each patch's text by name, in order: the changes to FRR, our code, and its build options."""
+    build = {patch.name: patch.read_text() for patch in sorted(BUILD_PATCHES.glob("*.patch"))}
+    mail_header = next(iter(build.values())).partition("Subject:")[0]
+    code = {
+        name: _new_code_patch(mail_header, subject, body, files)
+        for name, subject, body, files in NEW_CODE
+    }
+    return frr.patch_series(release) | code | build
+
+
+def export(directory: Path, release: frr.Release = frr.BASE) -> None:
     """Write the patches, and quilt's "series" file, into a new or empty directory."""
     if directory.exists() and (not directory.is_dir() or any(directory.iterdir())):
         raise LabError(f"{directory} is in the way: name a new or empty directory")
+    series = whole_series(release)
     directory.mkdir(parents=True, exist_ok=True)
-    build_patches = sorted(BUILD_PATCHES.glob("*.patch"))
-    for patch in [*frr.patch_series(release), *build_patches]:
-        shutil.copyfile(patch, directory / patch.name)
-    mail_header = build_patches[0].read_text().partition("Subject:")[0]
-    for name, subject, body, patterns in NEW_CODE:
-        (directory / name).write_text(_new_code_patch(mail_header, subject, body, patterns))
-    patches = sorted(directory.glob("*.patch"))
-    (directory / "series").write_text("".join(f"{patch.name}\n" for patch in patches))
-    return patches
+    for name, text in series.items():
+        (directory / name).write_text(text)
+    (directory / "series").write_text("".join(f"{name}\n" for name in series))
