@@ -79,7 +79,19 @@ def ruff(request: Request) -> Tally:
     mode = "fix" if request.fix else "check"
     files = request.files(".py", "")
     return verdict(
-        "ruff", succeeds(["node", driver, _install_ruff(), json.dumps(settings), mode, *files])
+        "ruff",
+        succeeds(
+            [
+                "node",
+                "--no-wasm-tier-up",
+                "--no-wasm-dynamic-tiering",
+                driver,
+                _install_ruff(),
+                json.dumps(settings),
+                mode,
+                *files,
+            ]
+        ),
     )
 
 
