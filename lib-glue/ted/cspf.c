@@ -102,6 +102,7 @@ bool te_edge_allowed(const struct te_request *request, const struct ted_edge *ed
 static uint64_t fault_cost(const struct search *search, const struct ted_edge *edge)
 {
 	const struct te_request *request = search->request;
+	uint64_t available;
 	double missing;
 
 	if (search->nodes[edge->to->index].excluded ||
@@ -112,7 +113,8 @@ static uint64_t fault_cost(const struct search *search, const struct ted_edge *e
 		return 2 * COST_LASTING_FAULT;
 	if (bandwidth_fits(request, edge))
 		return 0;
-	missing = 1 - (double)available_on(request, edge) / (double)request->constraints->bandwidth;
+	available = available_on(request, edge);
+	missing = 1 - (double)available / (double)request->constraints->bandwidth;
 	return COST_PASSING_FAULT + (uint64_t)(missing * 256) * COST_SHORTFALL;
 }
 
