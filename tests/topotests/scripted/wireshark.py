@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Capture files, and tshark's reading of them."""
 
+import re
 import struct
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -20,8 +21,14 @@ FILE_HEADER = struct.Struct("<IHHIIII")
 FRAME_HEADER = struct.Struct("<IIII")
 PCAP_MAGIC = 0xA1B2C3D4
 LINK_TYPE_RAW_IP = 101
-# tshark 4.0 says this of every IPv6 LSP, whose addresses it puts into its IPv4 fields.
-OWN_FAULT = "Trying to fetch an IPv4 address with length 16"
+COMPLAINT = re.compile(r"Expert Info|Malformed Packet|\[incorrect")
+# What tshark 4.0 says of its own gaps, whatever the packet: it puts the addresses of an IPv6 LSP
+# into its IPv4 fields, and looks for a session in the messages of the integrity handshake.
+OWN_GAPS = {
+    ("rsvp.ctype.session", 8): "fetch an IPv4 address with length 16|Unknown session type",
+    ("rsvp.msg", 25): "Unknown session type",
+    ("rsvp.msg", 26): "Unknown session type",
+}
 
 
 @dataclass(frozen=True)
@@ -45,9 +52,11 @@ def _frames_of(file: Path) -> Iterator[bytes]:
 
 
 def _complaints(packet: ElementTree.Element) -> list[str]:
-    texts = [element.get("showname", "") for element in packet.iter()]
-    signs = ("Expert Info", "Malformed Packet", "[incorrect")
-    return [text for text in texts if any(map(text.__contains__, signs)) and OWN_FAULT not in text]
+    texts = [element.get("showname", "") for element in packet.iter() if not element.get("hide")]
+    for (name, value), pattern in OWN_GAPS.items():
+        if packet.find(f".//field[@name='{name}'][@show='{value}']") is not None:
+            texts = [text for text in texts if not re.search(pattern, text)]
+    return [text for text in texts if COMPLAINT.search(text)]
 
 
 def dissect(file: Path) -> list[Frame]:
