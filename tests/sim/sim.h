@@ -123,6 +123,7 @@ const struct rsvp_neighbor *sim_neighbor(struct sim *sim, const char *router, co
 const struct rsvp_neighbor *sim_remote_neighbor(struct sim *sim, const char *router,
 						const char *peer);
 #define sim_counter(sim, router, name) (sim_rsvp(sim, router)->counters.events[RSVP_COUNT_##name])
+size_t sim_notifications(struct sim *sim, const char *router, enum rsvp_notification_kind kind);
 
 /* Settings, to be changed through the pointer. They start as the defaults, and outlast restarts. */
 
