@@ -54,16 +54,22 @@ static bool step_next_job(struct rsvp *rsvp)
 
 void rsvp_schedule_run(struct rsvp *rsvp, unsigned int budget)
 {
+	rsvp->schedule.spent = 0;
 	/* In turns, so that neither a wave of timers nor a long job starves the other. */
-	while (budget > 0) {
+	while (rsvp->schedule.spent < budget) {
 		unsigned int done = fire_due_timer(rsvp);
 
-		if (done < budget)
+		if (rsvp->schedule.spent + done < budget)
 			done += step_next_job(rsvp);
 		if (!done)
 			return;
-		budget -= done;
+		rsvp_schedule_charge(rsvp, done);
 	}
+}
+
+void rsvp_schedule_charge(struct rsvp *rsvp, size_t steps)
+{
+	rsvp->schedule.spent += steps;
 }
 
 uint64_t rsvp_schedule_next(const struct rsvp *rsvp)

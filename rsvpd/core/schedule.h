@@ -36,12 +36,15 @@ struct rsvp_job {
 struct rsvp_schedule {
 	struct rsvp_timers_head timers;
 	struct rsvp_jobs_head jobs;
+	size_t spent; /* of the budget of this run */
 };
 
 void rsvp_schedule_init(struct rsvp *rsvp);
 void rsvp_schedule_fini(struct rsvp *rsvp);
 /* Runs at most `budget` due timers and job steps. */
 void rsvp_schedule_run(struct rsvp *rsvp, unsigned int budget);
+/* For a step that did the work of many, such as a path computation. */
+void rsvp_schedule_charge(struct rsvp *rsvp, size_t steps);
 /* When there is next something to run: now, later, or RSVP_NEVER. */
 uint64_t rsvp_schedule_next(const struct rsvp *rsvp);
 
