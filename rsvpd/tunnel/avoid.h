@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Links and nodes that signalling has shown to be bad before the IGP says so, if it ever does. */
+#ifndef RSVPD_TUNNEL_AVOID_H
+#define RSVPD_TUNNEL_AVOID_H
+
+#include "lib-glue/ted/ted.h"
+#include "rsvpd/wire/message.h"
+
+struct attempt;
+struct rsvp;
+
+/* It names its link by value, and so outlives changes of the TE database. */
+struct avoidance {
+	uint64_t from;	       /* node key; 0: any link into `to` */
+	uint64_t to;	       /* node key; 0: this is no avoidance */
+	struct ipaddr address; /* of the link at `from` ... */
+	uint32_t link_id;      /* ... or its identifier */
+	uint64_t bandwidth;    /* not 0: only for this much or more ... */
+	uint8_t priority;      /* ... at this priority or a worse one */
+	const char *why;       /* a literal, to follow the link's name */
+	uint64_t until;
+};
+
+struct avoidances {
+	struct avoidance *entries;
+	size_t count;
+};
+
+/* Finds what an error about this attempt blames. False if the TE database cannot tell. */
+bool avoidance_from_error(struct rsvp *rsvp, const struct attempt *attempt,
+			  const struct rsvp_error_spec *error, struct avoidance *avoidance);
+/* Adds or renews it. True if it is new. */
+bool avoidances_add(struct rsvp *rsvp, struct avoidances *list, const struct avoidance *avoidance);
+void avoidances_expire(struct rsvp *rsvp, struct avoidances *list);
+void avoidances_clear(struct avoidances *list);
+/* Why this much more bandwidth at this priority must not take the edge, or NULL. */
+const char *avoidances_veto(const struct avoidances *list, const struct ted_edge *edge,
+			    uint64_t bandwidth, uint8_t priority);
+
+#endif
