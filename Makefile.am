@@ -61,8 +61,9 @@ $(clippy_scan:.c=.$(OBJEXT)): %.$(OBJEXT): %_clippy.c
 		lib/clippy python/clidef.py -o $(abspath $@) $(abspath $<)
 CLEANFILES += $(clippy_scan:.c=_clippy.c)
 
-# Cancel the built-in rule that would make a model from the C file that embeds it.
+# Cancel the built-in rules that would link a model from the C file that embeds it.
 %: %.c
+%: %.o
 %.yang.c: %.yang
 	$(AM_V_GEN)$(PYTHON) frr/yang/embedmodel.py $< $@
 CLEANFILES += $(dist_yangmodels_DATA:=.c)
