@@ -4,7 +4,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from . import configuration, protection, setup
+from . import configuration, forwarding, outage, protection, setup
 from .results import Options, Result
 
 
@@ -19,5 +19,7 @@ class Part:
 PARTS = {
     "setup": Part("CPU time per transit LSP, against bare sockets", setup.measure),
     "protection": Part("memory, scaling, repair signalling, idling, stalls", protection.measure),
+    "outage": Part("traffic lost when a protected link is cut", outage.measure, forwards=True),
+    "forwarding": Part("the repair module's cost per packet", forwarding.measure, forwards=True),
     "configuration": Part("loading many tunnels", configuration.measure),
 }

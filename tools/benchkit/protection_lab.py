@@ -7,7 +7,7 @@ import socket
 import struct
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -80,6 +80,7 @@ class CounterWatch:
 class ProtectionLab:
     def __init__(self, network: Network, load: Load) -> None:
         self.plr, self.merge_point = self.routers = [network["P"], network["M"]]
+        self.network = network
         self.load = load
 
     def set_up(self) -> SetUp:
@@ -146,8 +147,11 @@ def _config(name: str, peer: str, settings: str) -> str:
 
 
 @contextmanager
-def protection_lab(lsps: int, settings: str = "") -> Iterator[ProtectionLab]:
+def protection_lab(
+    lsps: int, settings: str = "", prepare: Callable[[Network], None] = lambda _: None
+) -> Iterator[ProtectionLab]:
     with Network(TOPOLOGY) as network:
+        prepare(network)
         network.start({"M": _config("M", "P", settings)})
         network.start({"P": _config("P", "M", settings + BYPASS)})
         with Load(network, "HPMT", lsps) as load:
