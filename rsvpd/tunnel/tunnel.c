@@ -261,7 +261,7 @@ void tunnel_status(struct rsvp *rsvp, const struct tunnel *tunnel, struct tunnel
 		.pending_lsp = tunnel->pending ? tunnel->pending->lsp : NULL,
 		.failures = tunnel->failures,
 		.reroutes = tunnel->reroutes,
-		.last_trigger = tunnel->last_trigger ?: "",
+		.last_trigger = tunnel->last_trigger,
 	};
 	if (rsvp_timer_running(&tunnel->retry_timer))
 		status->retry_at = tunnel->retry_timer.deadline;

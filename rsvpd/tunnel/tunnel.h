@@ -75,7 +75,7 @@ struct tunnel_status {
 
 	uint32_t failures;	  /* attempts that failed since the last success */
 	uint32_t reroutes;	  /* make-before-break changes completed */
-	const char *last_trigger; /* of a change: "configuration", "timer", "local repair", ... */
+	const char *last_trigger; /* NULL, or what caused the last: "timer", "local repair", ... */
 };
 
 void tunnel_status(struct rsvp *rsvp, const struct tunnel *tunnel, struct tunnel_status *status);
