@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Networks that many tests start from, and ways to look into their messages. */
+#ifndef TESTS_SIM_FIXTURES_H
+#define TESTS_SIM_FIXTURES_H
+
+#include "rsvpd/neighbor/status.h"
+#include "rsvpd/protect/status.h"
+#include "rsvpd/wire/association.h"
+#include "rsvpd/wire/refresh.h"
+#include "tests/sim/invariants.h"
+
+/* RFC 8370 appendix A */
+#define SHORT_REFRESH SECONDS(30)
+#define LONG_REFRESH MINUTES(20)
+#define HELLO_INTERVAL SECONDS(9)
+#define HELLO_TIMEOUT (HELLO_INTERVAL * 7 / 2)
+
+/* Runs until all is set up and acknowledged, and marks the trace. */
+void settle(struct sim *sim);
+/* A-B-C with the unprotected tunnel T from A to C. Not yet run. */
+void line_of_three(struct sim *sim);
+/*
+ * RFC 9705 figure 1, not yet run. T goes A B C D and asks for node protection. The only bypasses
+ * are AEC (A E C), BFD (B F D) and CBFD (C B F D).
+ */
+void figure_1(struct sim *sim);
+/* Tunnels named by `prefix` and a number from 0. */
+void add_tunnels(struct sim *sim, const char *prefix, size_t count, const char *path,
+		 enum tunnel_protection protection);
+void without_automatic_bypasses(struct sim *sim);
+
+/* These fail the test if the router lacks the LSP or the neighbour. */
+struct protection_status protection_at(struct sim *sim, const char *router, const char *tunnel);
+struct rsvp_neighbor_status neighbor_status(struct sim *sim, const char *router, const char *toward);
+
+/* The B-SFRR-Ready object of that PLR in a message. `ready` may be NULL. */
+bool find_ready(struct sim *sim, const struct sim_message *message, const char *plr,
+		struct rsvp_bsfrr_ready *ready);
+/* The first B-SFRR-Active object. `active` may be NULL. */
+bool find_active(const struct sim_message *message, struct rsvp_bsfrr_active *active);
+bool names_id(const struct sim_message *srefresh, uint32_t id);
+size_t ids_named(const struct sim_message *srefresh);
+/* Whether `from` has acknowledged that identifier to `to` since the mark, or with `nack` denied it. */
+bool answered(struct sim *sim, const char *from, const char *to, uint32_t id, bool nack);
+
+/* For `.where`. */
+bool has_active(const struct sim_message *message);
+bool is_node_hello(const struct sim_message *message);
+bool is_link_hello(const struct sim_message *message);
+/* Between node IDs. */
+bool is_remote(const struct sim_message *message);
+bool is_on_link(const struct sim_message *message);
+
+#define assert_address_equal(a, b) assert_true(ipaddr_is_same(a, b))
+
+#endif
