@@ -134,7 +134,7 @@ struct rsvp_adjacency *rsvp_adjacency_get(struct rsvp *rsvp, const struct ipaddr
 void rsvp_adjacency_release(struct rsvp *rsvp, struct rsvp_adjacency *adjacency);
 
 /*
- * Sends a tear, an error, a confirmation or a RecoveryPath: reliably if the neighbour can, and ahead
+ * Sends a message that is not refreshed, such as a tear: reliably if the neighbour can, and ahead
  * of queued Paths and Resvs. It is encoded, and takes its message identifier, in this call.
  *
  * On a link, a Path or PathTear goes to the session's endpoint with Router Alert, and all else to

@@ -60,11 +60,6 @@ uint32_t rsvp_next_message_id(struct rsvp *rsvp)
 	return *last;
 }
 
-static bool is_notice(const struct sent_state *state)
-{
-	return state->type != RSVP_MSG_PATH && state->type != RSVP_MSG_RESV;
-}
-
 static void drop_id(struct rsvp *rsvp, struct sent_state *state)
 {
 	if (state->id)
@@ -149,7 +144,7 @@ void sent_drop_notices(struct rsvp *rsvp, struct peer *peer)
 
 	for (int stage = 0; stage < SENT_STAGES; stage++)
 		frr_each_safe (sent_queue, &peer->stages[stage], state)
-			if (is_notice(state))
+			if (state->is_notice)
 				notice_free(rsvp, state);
 }
 
@@ -223,6 +218,12 @@ void sent_state_refresh(struct rsvp *rsvp, struct sent_state *state)
 		move(rsvp, state, SENT_QUEUED);
 }
 
+bool sent_state_acknowledged(const struct sent_state *state)
+{
+	return state->neighbor && state->id &&
+	       (state->stage == SENT_SETTLED || state->stage == SENT_SUMMARY);
+}
+
 static void refresh_all_step(struct rsvp *rsvp, struct rsvp_job *job)
 {
 	struct peer *peer = container_of(job, struct peer, refresh_all);
@@ -257,7 +258,7 @@ static void on_retransmit_timer(struct rsvp *rsvp, struct rsvp_timer *timer)
 	struct sent_state *state = container_of(timer, struct sent_state, timer);
 	struct peer *peer = peer_of(state->neighbor);
 
-	if (is_notice(state) && !notice_worth_repeating(rsvp, state)) {
+	if (state->is_notice && !notice_worth_repeating(rsvp, state)) {
 		notice_free(rsvp, state);
 		return;
 	}
@@ -273,7 +274,7 @@ static void on_retransmit_timer(struct rsvp *rsvp, struct rsvp_timer *timer)
 	if (state->transmissions < rsvp->config.retry_limit)
 		move(rsvp, state, SENT_OVERDUE);
 	else
-		move(rsvp, state, is_notice(state) ? SENT_URGENT : SENT_QUEUED);
+		move(rsvp, state, state->is_notice ? SENT_URGENT : SENT_QUEUED);
 }
 
 /* RFC 2961 6.3, and then the short refresh of RFC 8370 3. */
@@ -281,12 +282,12 @@ static uint64_t retransmit_delay(struct rsvp *rsvp, const struct sent_state *sta
 {
 	const struct rsvp_config *config = &rsvp->config;
 	uint32_t slow =
-		is_notice(state) ? config->refresh_ms : MIN(config->refresh_ms, state->refresh_ms);
+		state->is_notice ? config->refresh_ms : MIN(config->refresh_ms, state->refresh_ms);
 	uint64_t rapid = (uint64_t)config->retransmit_ms << MIN(state->transmissions - 1, 16);
 
 	if (state->transmissions >= config->retry_limit)
 		return rsvp_jitter(rsvp, slow);
-	return is_notice(state) ? rapid : MIN(rapid, state->refresh_ms);
+	return state->is_notice ? rapid : MIN(rapid, state->refresh_ms);
 }
 
 static void await_ack(struct rsvp *rsvp, struct sent_state *state)
@@ -357,7 +358,7 @@ static void transmit_state(struct rsvp *rsvp, struct outlet *outlet, struct sent
 
 void sent_transmit(struct rsvp *rsvp, struct outlet *outlet, struct sent_state *state)
 {
-	if (is_notice(state))
+	if (state->is_notice)
 		transmit_notice(rsvp, outlet, state);
 	else
 		transmit_state(rsvp, outlet, state);
@@ -425,6 +426,7 @@ static void queue_notice(struct rsvp *rsvp, struct peer *peer, const struct rsvp
 	notice = XCALLOC(MTYPE_NOTICE, sizeof(*notice) + buf.size);
 	notice->state.neighbor = &peer->neighbor;
 	notice->state.type = msg.type;
+	notice->state.is_notice = true;
 	notice->endpoint = msg.session.endpoint;
 	peer->notices++;
 	enter_stage(rsvp, &notice->state, SENT_URGENT);
@@ -443,7 +445,6 @@ static void queue_notice(struct rsvp *rsvp, struct peer *peer, const struct rsvp
 void rsvp_neighbor_send(struct rsvp *rsvp, struct rsvp_neighbor *neighbor,
 			const struct rsvp_msg *msg)
 {
-	assert(msg->type != RSVP_MSG_PATH && msg->type != RSVP_MSG_RESV);
 	queue_notice(rsvp, peer_of(neighbor), msg, neighbor->refresh_reduction);
 }
 
@@ -503,10 +504,10 @@ void sent_receive_ack(struct rsvp *rsvp, const struct peer *from, const struct r
 
 	if (ack->nack) {
 		/* RFC 2961 5.4 */
-		if (!is_notice(state))
+		if (!state->is_notice)
 			sent_state_trigger(rsvp, state, state->neighbor, state->refresh_ms);
 	} else if (state->transmissions) {
-		if (is_notice(state))
+		if (state->is_notice)
 			notice_free(rsvp, state);
 		else
 			settle(rsvp, state);

@@ -24,7 +24,8 @@ struct sent_state {
 	/* The rest is this layer's. */
 	uint8_t stage;	       /* enum sent_stage */
 	uint8_t transmissions; /* without an acknowledgement */
-	bool outstanding;      /* it takes a place in the neighbour's window */
+	bool outstanding : 1;  /* it takes a place in the neighbour's window */
+	bool is_notice : 1;    /* see sent.c */
 	uint32_t id;	       /* 0: none, and not in the index */
 	struct sent_index_item index_item;
 	struct sent_queue_item queue_item;
@@ -72,6 +73,8 @@ void sent_state_adopt(struct rsvp *rsvp, struct sent_state *state, struct rsvp_n
 		      uint32_t refresh_ms, uint32_t message_id, uint32_t delay_ms);
 /* Brings the next refresh forward to now. */
 void sent_state_refresh(struct rsvp *rsvp, struct sent_state *state);
+/* Whether the neighbour is known to have its present contents. */
+bool sent_state_acknowledged(const struct sent_state *state);
 /* Sends nothing. It may be triggered again. */
 void sent_state_stop(struct rsvp *rsvp, struct sent_state *state);
 
