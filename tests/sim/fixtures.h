@@ -31,7 +31,8 @@ void without_automatic_bypasses(struct sim *sim);
 
 /* These fail the test if the router lacks the LSP or the neighbour. */
 struct protection_status protection_at(struct sim *sim, const char *router, const char *tunnel);
-struct rsvp_neighbor_status neighbor_status(struct sim *sim, const char *router, const char *toward);
+struct rsvp_neighbor_status neighbor_status(struct sim *sim, const char *router,
+					    const char *toward);
 
 /* The B-SFRR-Ready object of that PLR in a message. `ready` may be NULL. */
 bool find_ready(struct sim *sim, const struct sim_message *message, const char *plr,

@@ -186,7 +186,8 @@ SIM_TEST(graceful_restart_is_waited_for_and_counts_once)
 	sim_stop(sim, "B");
 	sim_run(sim, HELLO_TIMEOUT + SECONDS(20));
 	assert_string_equal(neighbor_status(sim, "A", "B").hello, "restarting");
-	assert_int_equal(sim_last(sim, .from = "A", .type = RSVP_MSG_HELLO)->msg.hello.dst_instance, 0);
+	assert_int_equal(sim_last(sim, .from = "A", .type = RSVP_MSG_HELLO)->msg.hello.dst_instance,
+			 0);
 
 	sim_start(sim, "B");
 	sim_run(sim, SECONDS(20));

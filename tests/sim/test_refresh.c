@@ -93,7 +93,8 @@ SIM_TEST(srefresh_messages_are_full_and_never_late)
 	for (size_t n = 0; n < messages; n++) {
 		const struct sim_message *srefresh = sim_nth(sim, n, SREFRESHES_FROM_A);
 
-		assert_in_range(srefresh->packet.message.len, 1, 1460 + 20 * (sim->family == RSVP_IPV4));
+		assert_in_range(srefresh->packet.message.len, 1,
+				1460 + 20 * (sim->family == RSVP_IPV4));
 		assert_false(srefresh->packet.router_alert);
 		assert_address_equal(&srefresh->packet.source, sim_address(sim, "A", "B"));
 		named += ids_named(srefresh);
@@ -138,7 +139,8 @@ SIM_TEST(srefresh_from_another_neighbor_refreshes_nothing)
 {
 	uint8_t bytes[RSVP_ID_LIST_HEADER_SIZE + sizeof(uint32_t)];
 	struct rsvp_buf list = RSVP_BUF(bytes);
-	struct rsvp_msg forged = { .type = RSVP_MSG_SREFRESH, .flags = RSVP_FLAG_REFRESH_REDUCTION };
+	struct rsvp_msg forged = { .type = RSVP_MSG_SREFRESH,
+				   .flags = RSVP_FLAG_REFRESH_REDUCTION };
 	struct rsvp_message_id id;
 
 	line_of_three(sim);
@@ -166,7 +168,8 @@ SIM_TEST(legacy_neighbor_gets_plain_jittered_refreshes)
 	sim_mark(sim);
 	sim_run(sim, MINUTES(20));
 	for (size_t n = sim_count(sim, PATHS_FROM_A) - 1; n > 0; n--) {
-		uint64_t gap = sim_nth(sim, n, PATHS_FROM_A)->at - sim_nth(sim, n - 1, PATHS_FROM_A)->at;
+		uint64_t gap =
+			sim_nth(sim, n, PATHS_FROM_A)->at - sim_nth(sim, n - 1, PATHS_FROM_A)->at;
 
 		least = MIN(least, gap);
 		most = MAX(most, gap);
@@ -224,9 +227,10 @@ SIM_TEST(path_goes_again_without_the_message_id_that_was_refused)
 	sim_inject(sim, "B", "A", &error);
 	sim_mark(sim);
 	sim_run(sim, 500);
-	assert_true(rsvp_sender_same(&sim_first(sim, PATHS_FROM_A, .tunnel = "U",
-						.lacks = RSVP_HAS_MESSAGE_ID)->msg.sender,
-				     &path->sender));
+	assert_true(rsvp_sender_same(
+		&sim_first(sim, PATHS_FROM_A, .tunnel = "U", .lacks = RSVP_HAS_MESSAGE_ID)
+			 ->msg.sender,
+		&path->sender));
 }
 
 SIM_TEST(bundles_go_to_the_neighbor_and_fit_the_mtu)

@@ -240,7 +240,8 @@ SIM_TEST(tears_hellos_and_acknowledgements_pass_a_full_window)
 	sim_run(sim, 50);
 	assert_string_equal(sim_holders(sim, "T"), "");
 	assert_true(answered(sim, "A", "B",
-			     sim_first(sim, .from = "B", .tunnel = "BACK")->msg.message_id.id, false));
+			     sim_first(sim, .from = "B", .tunnel = "BACK")->msg.message_id.id,
+			     false));
 
 	sim_run(sim, SECONDS(25));
 	assert_true(sim_count(sim, .from = "A", .type = RSVP_MSG_HELLO) >= 4);
