@@ -28,7 +28,9 @@ FLAVORS = {
 PACKAGES = [*frr.BUILD_PACKAGES, "iproute2", "iputils-ping", "libcmocka-dev", "procps"]
 FUZZ_PACKAGES = ["clang", "libclang-rt-dev", "llvm"]
 
-FRR_PROGRAMS = "bfdd bgpd isisd ospf6d ospfd pathd sharpd staticd watchfrr zebra".split()
+FRONTEND_DIRECTORIES = ["mgmtd", "vtysh"]
+OBJECT_DIRECTORIES = [*FRONTEND_DIRECTORIES, "lib-glue", "mpted", "rsvpd", "tests", "tools", "yang"]
+FRR_PROGRAMS = "bfdd bgpd isisd ospf6d ospfd pathd staticd watchfrr zebra".split()
 OUR_PROGRAMS = ["mgmtd/mgmtd", "vtysh/vtysh", "rsvpd/rsvpd", "mpted/mpted", "mpted/mptectl"]
 
 
@@ -74,8 +76,9 @@ class Build:
         )
         tree = self._wanted_frr()
         with lock(ROOT / "build/lock", "another build in this checkout"):
-            if not (self.directory / "Makefile").exists() or self.frr != tree:
-                self._configure(tree)
+            self._use_frr(tree)
+            if not (self.directory / "Makefile").exists():
+                self._configure()
             self._run_make(targets)
             self._link_programs()
 
@@ -84,18 +87,30 @@ class Build:
             return Path(own_tree).resolve()
         return frr.build(frr.newest() if self.flavor == "newest" else frr.BASE)
 
-    def _configure(self, tree: Path) -> None:
+    def _use_frr(self, tree: Path) -> None:
+        """Point the build at an FRR tree. configure knows only the link, so it need not rerun."""
+        link = self.directory / "frr-tree"
+        if link.is_symlink() and link.resolve() == tree:
+            return
+        # The new tree's files can be older than our objects and yet differ, which make would miss.
+        same_headers = link.exists() and frr.same_headers(link.resolve(), tree)
+        for part in FRONTEND_DIRECTORIES if same_headers else OBJECT_DIRECTORIES:
+            for stale in (self.directory / part).rglob("*"):
+                if stale.suffix in (".o", ".lo"):
+                    stale.unlink()
+        if not link.is_symlink():
+            (self.directory / "Makefile").unlink(missing_ok=True)
+        self.directory.mkdir(parents=True, exist_ok=True)
+        link.unlink(missing_ok=True)
+        link.symlink_to(tree)
+
+    def _configure(self) -> None:
         say(f"Configuring build/{self.flavor}")
         log = self.directory / "configure.log"
         if not (ROOT / "configure").exists():
             run_logged(["autoreconf", "--install"], log, cwd=ROOT)
-        # Another tree's headers can be older than our objects, and yet differ.
-        for pattern in ("*/**/*.o", "*/**/*.lo"):
-            for stale in self.directory.glob(pattern):
-                if not stale.is_relative_to(self.directory / "frr"):
-                    stale.unlink()
-        command = ["../../configure", f"--with-frr-source={tree}", *FLAVORS[self.flavor]]
-        run_logged(command, log, cwd=self.directory)
+        options = [f"--with-frr-source={self.directory}/frr-tree", *FLAVORS[self.flavor]]
+        run_logged(["../../configure", *options], log, cwd=self.directory)
 
     def _run_make(self, targets: Sequence[str]) -> None:
         command = ["make", f"-j{jobs()}", "LIBTOOLFLAGS=--quiet", *targets]

@@ -215,6 +215,16 @@ def build(release: Release = BASE) -> Path:
     return tree
 
 
+def same_headers(one: Path, other: Path) -> bool:
+    """Whether what was compiled against one built tree is good for the other."""
+
+    def headers(tree: Path) -> dict[Path, bytes]:
+        found = [tree / "config.h", *tree.glob("lib/**/*.h"), *tree.glob("zebra/*.h")]
+        return {header.relative_to(tree): header.read_bytes() for header in found}
+
+    return headers(one) == headers(other)
+
+
 def newest() -> Release:
     """The FRR in Debian testing. Asked once: remove the cache's "newest" file to ask again."""
     record = CACHE / "newest"
