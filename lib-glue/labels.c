@@ -110,8 +110,7 @@ static struct chunk *chunk_find(mpls_label_t first, uint32_t size)
 
 static void chunk_remove(struct chunk *chunk)
 {
-	*chunk = *darr_last(chunks);
-	darr_setlen(chunks, darr_len(chunks) - 1);
+	*chunk = darr_pop(chunks);
 }
 
 static void request(mpls_label_t base, uint32_t size)

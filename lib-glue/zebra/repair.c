@@ -21,7 +21,6 @@
 #include "lib/libfrr.h"
 #include "lib/typesafe.h"
 #include "lib/version.h"
-#include "zebra/zebra_errors.h"
 #include "zebra/zebra_repair.h"
 #include "zebra/zebra_router.h"
 #include "zebra/zebra_vrf.h"
@@ -35,6 +34,20 @@ DEFINE_MTYPE(ZEBRA, REPAIR, "MPLS local repair");
 #define RETRY_SECONDS 10
 
 extern int retain_mode;
+
+static struct log_ref errors[] = {
+	{
+		.code = EC_REPAIR_UNAVAILABLE,
+		.title = "Constant-time repair is not available",
+		.description =
+			"The mpls_repair module cannot install backups ahead of time. LSPs are still repaired, but in a time that grows with their number. It tries again every ten seconds.",
+		.suggestion =
+			"Load the kernel's veth module, raise net.mpls.platform_labels, leave room in \"mpls label dynamic-block\", and keep network managers away from the mplsgate and mplspeer interfaces.",
+	},
+	{
+		.code = END_FERR,
+	},
+};
 
 PREDECL_HASH(gated_labels);
 
@@ -97,7 +110,7 @@ static void fall_back(const char *cause)
 	static const char *logged;
 
 	if (cause != logged)
-		flog_warn(EC_ZEBRA_LSP_INSTALL_FAILURE,
+		flog_warn(EC_REPAIR_UNAVAILABLE,
 			  "Protected LSPs will be repaired label by label: %s", cause);
 	logged = cause;
 
@@ -324,6 +337,7 @@ static int start(struct event_loop *loop)
 		return 0;
 	}
 
+	log_ref_add(errors);
 	inner_labels_init();
 	routes_init();
 	switches_start(move_off_retired_switches);

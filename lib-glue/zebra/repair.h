@@ -3,11 +3,15 @@
 #ifndef LIB_GLUE_ZEBRA_REPAIR_H
 #define LIB_GLUE_ZEBRA_REPAIR_H
 
+#include "lib/ferr.h"
 #include "lib/ipaddr.h"
 #include "lib/memory.h"
 #include "zebra/zebra_mpls.h"
 
 DECLARE_MTYPE(REPAIR);
+
+/* The end of lib-glue's range, which the daemons use from its start. */
+#define EC_REPAIR_UNAVAILABLE GLUE_FERR_END
 
 /* repair_kernel.c: gates, and what else the module asks of Linux directly. */
 

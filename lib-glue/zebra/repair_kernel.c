@@ -17,7 +17,6 @@
 #include "zebra/zebra_dplane.h"
 #include "zebra/kernel_netlink.h"
 #include "zebra/rt_netlink.h"
-#include "zebra/zebra_errors.h"
 
 #include "lib-glue/zebra/repair.h"
 
@@ -188,7 +187,7 @@ void gate_set(ifindex_t gate, bool open)
 	int error = set_up(gate, open);
 
 	if (error)
-		flog_err(EC_ZEBRA_LSP_INSTALL_FAILURE, "Local repair cannot set %s %s: %s",
+		flog_err(EC_REPAIR_UNAVAILABLE, "Local repair cannot set %s %s: %s",
 			 ifindex2ifname(gate, VRF_DEFAULT), open ? "up" : "down",
 			 safe_strerror(error));
 }

@@ -175,7 +175,7 @@ def test_weights_split_flows_even_over_one_neighbor(network):
         )
         with Traffic(network["A"], network["D"], TOPOLOGY.address("A-B"), flows, 1000) as sender:
             sender.wait_until_flowing()
-        taken = Counter(dict((p.destination, p.labels) for p in tap.packets() if p.labels).values())
+        taken = Counter({p.destination: p.labels for p in tap.packets() if p.labels}.values())
     assert taken[AT_C,] + taken[OTHER_AT_C,] == len(flows)
     assert taken[AT_C,] / len(flows) == pytest.approx(0.75, abs=0.08)
 

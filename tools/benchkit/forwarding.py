@@ -7,6 +7,7 @@ includes the router's. The baseline is a label that the router drops on arrival.
 
 import json
 import socket
+import statistics
 import struct
 import time
 
@@ -20,8 +21,8 @@ from .results import Options, Plot, Result, Row, Samples, number
 
 TOPOLOGY = Topology("H-R R-T R-T")
 DROPPED, PLAIN, PROTECTED = 5000, 5001, 5002
-BATCH = 500
-BATCHES = 40
+BATCH = 100
+BATCHES = 300
 BOTTOM_OF_STACK, TTL = 0x100, 64
 
 
@@ -40,7 +41,7 @@ def _batch_us(sender: socket.socket, frame: bytes) -> float:
 
 
 def _run(network: Network, sender: socket.socket, batches: int) -> tuple[float, float]:
-    """Microseconds for a plain and a protected label. The fastest batch was disturbed least."""
+    """Microseconds for a plain and a protected label, from short turns that share any noise."""
     header = _link(network, "R-H")[0] + _link(network, "H-R")[0] + struct.pack("!H", ETH_P_MPLS)
     ip_packet = b"\x45" + bytes(99)
     frames = [
@@ -51,8 +52,10 @@ def _run(network: Network, sender: socket.socket, batches: int) -> tuple[float, 
     rounds = [[_batch_us(sender, frame) for frame in frames] for _ in range(batches)]
     if _link(network, "T-R")[1] - before < 2 * batches * BATCH:
         raise LabError("the router did not forward every packet")
-    dropped, plain, protected = map(min, zip(*rounds, strict=True))
-    return plain - dropped, protected - dropped
+    return (
+        statistics.median(plain - dropped for dropped, plain, _ in rounds),
+        statistics.median(protected - dropped for dropped, _, protected in rounds),
+    )
 
 
 def measure(options: Options) -> Result:
