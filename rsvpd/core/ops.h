@@ -84,4 +84,7 @@ struct rsvp_ops {
 	void (*notify)(void *arg, const struct rsvp_notification *notification);
 };
 
+/* Does nothing, and has nothing to give: for taking an engine apart. */
+extern const struct rsvp_ops rsvp_muted_ops;
+
 #endif

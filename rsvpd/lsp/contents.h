@@ -30,14 +30,13 @@ enum resv_part {
 	RESV_RRO,
 	RESV_ASSOCIATIONS,
 	RESV_PASS_ON,
-	RESV_CONFIRM, /* a struct ipaddr, or empty */
+	RESV_CONFIRM, /* the bytes of an address, or empty */
 	RESV_PARTS
 };
 
 struct resv_contents {
 	struct rsvp_flowspec flowspec;
 	uint32_t label;
-	uint32_t holds;
 	uint8_t style;
 	bool has_rro;
 	uint16_t part_end[RESV_PARTS];
@@ -68,7 +67,6 @@ void path_contents_release(struct path_contents **path);
 struct resv_contents *resv_contents_new(const struct rsvp_msg *msg, const struct rsvp_flow *flow);
 bool resv_contents_match(const struct resv_contents *resv, const struct rsvp_msg *msg,
 			 const struct rsvp_flow *flow);
-struct resv_contents *resv_contents_hold(struct resv_contents *resv);
 void resv_contents_release(struct resv_contents **resv);
 
 #endif

@@ -1,10 +1,63 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* How the LSP layer reports to the protection layer above it. */
+/* How the LSP layer reports to the protection layer above it. No hook frees an LSP. */
 #ifndef RSVPD_LSP_HOOKS_H
 #define RSVPD_LSP_HOOKS_H
 
 #include "rsvpd/lsp/ingress.h"
 
-struct lsp_protect_hooks;
+/* What must be derived again from an LSP's state. */
+enum lsp_change {
+	LSP_CHANGE_PATH = 1 << 0,
+	LSP_CHANGE_RESV = 1 << 1,
+	LSP_CHANGE_FORWARDING = 1 << 2,
+	/* Inputs: what the previous or the next hop has said is different. */
+	LSP_CHANGE_UPSTREAM = 1 << 3,
+	LSP_CHANGE_DOWNSTREAM = 1 << 4,
+	/* A hop has failed or restarted. */
+	LSP_CHANGE_HOPS = 1 << 5,
+};
+
+/* What becomes of an LSP that has lost its last previous hop. */
+enum lsp_orphan_fate {
+	LSP_ORPHAN_TEAR,
+	LSP_ORPHAN_TEAR_CONDITIONALLY,
+	LSP_ORPHAN_HOLD,   /* for one short lifetime (RFC 4090 7.2) */
+	LSP_ORPHAN_RETAIN, /* while this router is its merge point (RFC 9705 4.3) */
+};
+
+struct lsp_protect_hooks {
+	/* Applies what has happened to a whole group of LSPs. False: its repair has failed. */
+	bool (*catch_up)(struct rsvp *rsvp, struct lsp *lsp, unsigned int *changes);
+	/* Takes the changes so far, and returns those that follow from them. */
+	unsigned int (*update)(struct rsvp *rsvp, struct lsp *lsp, unsigned int changes);
+	/* It is being freed, or has died at the ingress. */
+	void (*release)(struct rsvp *rsvp, struct lsp *lsp);
+
+	/* Parts of its messages. */
+	void (*path_associations)(struct rsvp *rsvp, const struct lsp *lsp, struct rsvp_buf *buf);
+	void (*resv_associations)(struct rsvp *rsvp, const struct lsp *lsp, struct rsvp_buf *buf);
+	uint8_t (*rro_flags)(const struct lsp *lsp);
+	enum lsp_refresh_reason (*path_refresh)(struct rsvp *rsvp, const struct lsp_nhop *nhop);
+	enum lsp_refresh_reason (*resv_refresh)(struct rsvp *rsvp, const struct lsp_phop *phop);
+
+	/* The way through its bypass, if it has one. True if that is to carry the traffic now. */
+	bool (*backup_nexthop)(struct rsvp *rsvp, const struct lsp *lsp, struct rsvp_nexthop *via);
+
+	/* A next hop on a link has failed. True if forwarding entries must be rewritten first. */
+	bool (*peer_failed)(struct rsvp *rsvp, struct lsp_peer *peer);
+	/* Each LSP toward it has been reviewed, after that or any other change. */
+	void (*peer_reviewed)(struct rsvp *rsvp, struct lsp_peer *peer);
+	/* Its next hop is lost. True if it has opened a backup. */
+	bool (*repair)(struct rsvp *rsvp, struct lsp *lsp, unsigned int *changes);
+	/* It is going, and a merge point may be waiting for it. True if the backup's has been told. */
+	bool (*tear_remotely)(struct rsvp *rsvp, struct lsp *lsp);
+
+	enum lsp_orphan_fate (*orphaned)(struct rsvp *rsvp, const struct lsp_phop *phop);
+	bool (*is_merge_point)(struct rsvp *rsvp, const struct lsp *lsp, bool node_protection);
+	/* Calls lsp_probe() for each PLR that it is retained for. */
+	void (*probe_plrs)(struct rsvp *rsvp, struct lsp *lsp);
+	bool (*may_tear_remotely)(struct rsvp *rsvp, const struct lsp *lsp,
+				  const struct ipaddr *node_id);
+};
 
 #endif

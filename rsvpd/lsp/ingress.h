@@ -26,6 +26,7 @@ struct lsp_refusal {
 	struct rsvp_error_spec error;
 	char text[LSP_REFUSAL_SIZE]; /* such as "RSVP is not enabled on eth0, which leads to ..." */
 	struct rsvp_bytes ero;	     /* RFC 3209 4.3.6: from the subobject at fault on */
+	bool route_unknown;	     /* the routing table has not answered yet, or has no route */
 };
 
 /* NULL, with `refusal` filled, if it fails at this router. */

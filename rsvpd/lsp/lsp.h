@@ -13,13 +13,14 @@
 
 #include "rsvpd/lsp/contents.h"
 #include "rsvpd/lsp/history.h"
+#include "rsvpd/lsp/recorded.h"
 #include "rsvpd/neighbor/soft_state.h"
 
 PREDECL_HASH(lsp_index);
 PREDECL_HASH(lsp_sessions);
 PREDECL_DLIST(lsp_list);
 PREDECL_DLIST(lsp_siblings);
-PREDECL_DLIST(lsp_sync_queue);
+PREDECL_DLIST(lsp_queue);
 PREDECL_DLIST(lsp_phops);
 PREDECL_DLIST(lsp_nhops);
 
@@ -66,7 +67,8 @@ struct lsp_phop {
 	bool lost : 1;	    /* the hop has failed, and the state waits for a backup */
 	bool retained : 1;  /* ... as at a merge point, for as long as a PLR lives (RFC 9705 4.3) */
 	bool withdrawn : 1; /* ... and it has sent a Conditional PathTear */
-	bool restarting : 1; /* it gets no Resv until its Path is back (RFC 3473 9.5.3) */
+	bool restarting : 1;  /* it gets no Resv until its Path is back (RFC 3473 9.5.3) */
+	bool missed_resv : 1; /* it was lost before it had our latest Resv */
 	bool told_rro_too_large : 1;
 };
 
@@ -83,6 +85,7 @@ struct lsp_nhop {
 	uint16_t recoveries_seen;
 	uint8_t refresh_reason; /* enum lsp_refresh_reason, of the Path */
 	bool lost : 1;		/* nothing is sent to it */
+	bool pops : 1;		/* its label is explicit null, but it means implicit null */
 	bool restarting : 1;	/* its Path carries RECOVERY_LABEL (RFC 3473 9.5.3) */
 	bool told_rro_too_large : 1;
 };
@@ -91,10 +94,11 @@ struct lsp_nhop {
 struct lsp_backup {
 	struct lsp_nhop
 		hop; /* the merge point. Its `resv` is the old one until it sends its own. */
-	struct ipaddr sender; /* in the backup's SENDER_TEMPLATE */
-	mpls_label_t label;   /* the merge point's */
-	bool inherited : 1;   /* `hop.resv` is still that of the failed next hop */
-	bool confirmed : 1;   /* the merge point has shown that it has merged the backup */
+	struct ipaddr sender;		 /* in the backup's SENDER_TEMPLATE */
+	struct recorded_hop merge_point; /* its addresses and its label */
+	bool skips_node : 1;
+	bool inherited : 1; /* `hop.resv` is still that of the failed next hop */
+	bool confirmed : 1; /* the merge point has shown that it has merged the backup */
 };
 
 struct lsp {
@@ -114,9 +118,9 @@ struct lsp {
 
 	mpls_label_t in_label; /* MPLS_INVALID_LABEL: none yet, or the ingress */
 	uint32_t sync_token;
-	struct lsp_sync_queue_item sync_item;
-	struct lsp_booking *booking; /* NULL: it holds no bandwidth */
-	struct rsvp_timer timer;     /* for a missing reservation, or else soft preemption */
+	struct lsp_queue_item queue_item; /* while it awaits a label, or is syncing */
+	struct lsp_booking *booking;	  /* NULL: it holds no bandwidth */
+	struct rsvp_timer timer; /* for a missing route or reservation, or soft preemption */
 
 	struct plr_state *plr;	     /* protect/plr.h */
 	struct mp_binding *bindings; /* protect/merge.h */
@@ -127,7 +131,8 @@ struct lsp {
 	bool installed : 1; /* its label has an entry */
 	bool syncing : 1;   /* that entry is not yet known to forward */
 	bool recovered : 1; /* that entry was kept over our restart, and is not yet confirmed */
-	bool routed_loosely : 1; /* its next hop came from the routing table */
+	bool awaiting_label : 1;
+	bool awaiting_route : 1; /* its next hop is being looked up */
 	bool soft_preempted : 1;
 	bool told_maintenance : 1;
 	bool omit_rro : 1; /* RFC 3209 4.4.3: it did not fit somewhere */
@@ -137,6 +142,7 @@ struct lsp {
 
 DECLARE_DLIST(lsp_list, struct lsp, list_item);
 DECLARE_DLIST(lsp_siblings, struct lsp, session_item);
+DECLARE_DLIST(lsp_queue, struct lsp, queue_item);
 
 /* The neighbour of a hop; its `interface` is NULL if it is remote. */
 struct rsvp_neighbor *lsp_phop_neighbor(const struct lsp_phop *phop);
@@ -154,6 +160,9 @@ struct rsvp_bytes lsp_ero(const struct lsp *lsp);
 /* The routers upstream and downstream, nearest first, as far as they are recorded: recorded.h. */
 struct rsvp_bytes lsp_upstream_route(const struct lsp *lsp);
 struct rsvp_bytes lsp_downstream_route(const struct lsp *lsp);
+
+/* Whether a Path keeps it alive from a previous hop that has not failed. */
+bool lsp_has_live_phop(const struct lsp *lsp);
 
 uint64_t lsp_bandwidth(const struct lsp *lsp);
 /* The least MTU of its links, as far as it is known; 0 if it is not. */

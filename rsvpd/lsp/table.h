@@ -7,7 +7,8 @@
 #include "rsvpd/lsp/lsp.h"
 
 PREDECL_DLIST(lsp_cursors);
-PREDECL_HASH(lsp_retained_entries);
+PREDECL_DLIST(lsp_peers);
+PREDECL_RBTREE_UNIQ(lsp_retained_entries);
 
 /* A place in the list of all LSPs. It stays valid while LSPs come and go. */
 struct lsp_cursor {
@@ -26,26 +27,35 @@ struct lsp_table {
 	const struct lsp_protect_hooks *protect;
 	const struct lsp_head_hooks *head;
 
+	struct lsp_peers_head peers;
+
 	/* forwarding.c */
-	struct lsp_sync_queue_head sync_queue;
+	struct lsp_queue_head label_queue;
+	struct lsp_queue_head sync_queue;
+	struct rsvp_job label_retry;
 	struct rsvp_job sync_request;
 	struct rsvp_job sync_release;
+	uint32_t sync_wanted;
 	uint32_t sync_requested;
 	uint32_t sync_done;
 
 	/* sweep.c */
 	struct lsp_cursor sweep_cursor;
 	struct rsvp_job sweep;
-	unsigned int sweep_tasks;
-	size_t routed_loosely;
+	size_t sweep_remaining;
+	unsigned int sweep_changes;
+	bool sweep_clears;
+	uint8_t *lost_labels; /* a bit for each label, or NULL */
 
 	/* restart.c */
 	struct lsp_retained_entries_head retained;
 	struct rsvp_timer recovery_timer;
+	struct rsvp_job retained_removal;
 };
 
 void lsp_table_init(struct rsvp *rsvp, const struct lsp_protect_hooks *protect);
-/* Frees the LSPs that are left, sending nothing and leaving their forwarding entries. */
+/* Frees the transit and egress LSPs, sending nothing. The table goes after the layers above have. */
+void lsp_table_clear(struct rsvp *rsvp);
 void lsp_table_fini(struct rsvp *rsvp);
 
 struct lsp *lsp_find(struct rsvp *rsvp, const struct rsvp_session *session,
@@ -63,6 +73,8 @@ void lsp_cursor_close(struct rsvp *rsvp, struct lsp_cursor *cursor);
 struct lsp *lsp_new(struct rsvp *rsvp, const struct rsvp_session *session,
 		    const struct rsvp_sender *sender, enum lsp_role role);
 void lsp_free(struct rsvp *rsvp, struct lsp *lsp);
+/* Gives up its next hops, bandwidth, label and protection. */
+void lsp_release_downstream(struct rsvp *rsvp, struct lsp *lsp);
 void lsp_set_up(struct rsvp *rsvp, struct lsp *lsp, bool up);
 
 #endif

@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Graceful restart (RFC 3473 9.5, RFC 5063 4.5), as the restarting node and as its helper. */
+#ifndef RSVPD_LSP_RESTART_H
+#define RSVPD_LSP_RESTART_H
+
+#include "rsvpd/lsp/lsp.h"
+
+void lsp_restart_retain(struct rsvp *rsvp, mpls_label_t label);
+void lsp_restart_begin(struct rsvp *rsvp);
+void lsp_restart_stop(struct rsvp *rsvp);
+/* Takes over a label that was kept, with its entry. False if it was not kept. */
+bool lsp_restart_take(struct rsvp *rsvp, mpls_label_t label);
+void lsp_recover_label(struct rsvp *rsvp, struct lsp *lsp, mpls_label_t label);
+void lsp_receive_recovery_path(struct rsvp *rsvp, const struct rsvp_rx *rx);
+
+void lsp_help_phop_restart(struct rsvp *rsvp, struct lsp_phop *phop);
+void lsp_help_nhop_restart(struct rsvp *rsvp, struct lsp_nhop *nhop);
+
+#endif
