@@ -12,6 +12,8 @@ PREDECL_HASH(bypass_needs);
 PREDECL_DLIST(bypass_list);
 PREDECL_DLIST(plr_groups);
 
+#define BYPASS_CANDIDATES 16
+
 /* One for all LSPs that could share a bypass. */
 struct bypass_need {
 	struct bypass_needs_item item;
@@ -29,6 +31,12 @@ struct bypass_need {
 	uint64_t bandwidth; /* the sum over its LSPs if `guaranteed`, else 0 */
 	bool unmet;	    /* see bypass_need_set_unmet() */
 	void *owner;	    /* the head end's */
+
+	/* The rest is the PLR's. */
+	struct rsvp_adjacency *adjacency; /* with a next-next hop (RFC 9705 4.2.1), or NULL */
+	uint32_t generation;		  /* of the bypasses, when `candidates` were found */
+	size_t candidate_count;
+	struct bypass *candidates[BYPASS_CANDIDATES];
 };
 
 struct bypass {
@@ -43,6 +51,13 @@ struct bypass {
 	size_t protected_lsps;	       /* that it is assigned to */
 	size_t repaired_lsps;	       /* of them, that it carries now */
 	uint64_t committed;	       /* bit/s guaranteed to them */
+
+	/* The rest is the PLR's. */
+	struct rsvp_nexthop via; /* into `lsp` */
+	uint16_t via_version;	 /* counts the changes of that */
+	uint32_t mtu;
+	struct ipaddr spare_sender; /* for the backups of LSPs that start here */
+	bool deleted;		    /* it is freed with its last group */
 };
 
 DECLARE_DLIST(bypass_list, struct bypass, item);

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The merge point's side of Summary FRR (RFC 8796 3.3.2 and 3.4.2).
+ *
+ * A binding records a B-SFRR-Ready that names this router; with an adjacency to its PLR, it is the
+ * remote path state of RFC 9705 4.2.4. B-SFRR-Active marks a whole group as merged at once; each LSP
+ * gets its new previous hop when a job, or any message, next reaches it.
+ */
+#ifndef RSVPD_PROTECT_MERGE_H
+#define RSVPD_PROTECT_MERGE_H
+
+#include "rsvpd/protect/protect.h"
+#include "rsvpd/protect/status.h"
+#include "rsvpd/wire/association.h"
+
+PREDECL_DLIST(mp_members);
+PREDECL_DLIST(mp_plr_groups);
+
+struct mp_group {
+	struct mp_groups_item item;
+	struct mp_plr_groups_item plr_item;
+	struct mp_plr *plr;
+	struct rsvp_bsfrr_ready ready; /* all but the MESSAGE_ID */
+	struct rsvp_adjacency *adjacency;
+	bool has_bypass;
+
+	/* From B-SFRR-Active. */
+	bool active;
+	struct rsvp_neighbor *neighbor; /* held; NULL unless it is active */
+	struct ipaddr sender;
+	uint32_t lih;
+	uint32_t refresh_ms;
+
+	struct mp_members_head members;
+	size_t acknowledged;
+	struct rsvp_job review;
+	size_t remaining;
+};
+
+struct mp_binding {
+	struct mp_members_item item;
+	struct mp_binding *next; /* of the same LSP */
+	struct mp_group *group;
+	struct lsp *lsp;
+	uint32_t plr_epoch;
+	uint32_t plr_id;
+	uint32_t own_id;	/* in our echo; 0: not acknowledged */
+	uint16_t adjacency_era; /* its losses and restarts, when the previous hop was last alive */
+	uint8_t role;		/* enum mp_role, or 0 for a PLR further up */
+	bool listed : 1;	/* in the Path being read */
+	bool merged : 1;	/* it only keeps the active group known */
+};
+
+DECLARE_DLIST(mp_members, struct mp_binding, item);
+
+void mp_catch_up(struct rsvp *rsvp, struct lsp *lsp, unsigned int *changes);
+/* Returns enum lsp_change. */
+unsigned int mp_update(struct rsvp *rsvp, struct lsp *lsp, unsigned int changes);
+void mp_release(struct rsvp *rsvp, struct lsp *lsp);
+
+/* Its role (RFC 9705 4.2.3), or 0 if its PLR has no RI-RSVP adjacency with us. */
+unsigned int mp_binding_role(const struct mp_binding *binding);
+/* Whether its PLR has left the LSP's route, although the stored Path still has the object. */
+bool mp_ready_departed(const struct lsp_phop *phop, const struct rsvp_bsfrr_ready *ready);
+
+/* mp_group.c */
+struct mp_group *mp_group_get(struct rsvp *rsvp, const struct rsvp_bsfrr_ready *ready);
+void mp_group_free_if_empty(struct rsvp *rsvp, struct mp_group *group);
+/* An LSP that ends here, and so may be a bypass, has come, changed or (`going`) is about to go. */
+void mp_egress_changed(struct rsvp *rsvp, const struct lsp *lsp, bool going);
+void mp_adjacency_changed(struct rsvp *rsvp, const struct rsvp_adjacency *adjacency);
+void mp_groups_walk(struct rsvp *rsvp,
+		    void (*visit)(const struct summary_group_status *group, void *arg), void *arg);
+
+#endif

@@ -1,0 +1,181 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Refresh-interval independent fast reroute. Section numbers are those of RFC 9705. */
+
+#include <zebra.h>
+
+#include "rsvpd/lsp/hop.h"
+#include "rsvpd/lsp/notice.h"
+#include "rsvpd/lsp/review.h"
+#include "rsvpd/protect/merge.h"
+#include "rsvpd/protect/plr.h"
+#include "rsvpd/protect/ri.h"
+
+static const struct rsvp_adjacency *nnhop_adjacency(const struct lsp *lsp)
+{
+	const struct bypass_need *need = lsp->plr ? lsp->plr->node_need : NULL;
+
+	return need && need->adjacency && need->adjacency->ri_rsvp ? need->adjacency : NULL;
+}
+
+/* 4.6.2.1 and 4.6.2.2. A backup Path asks for no protection, so only its two ends count. */
+enum lsp_refresh_reason ri_path_refresh(struct rsvp *rsvp, const struct lsp_nhop *nhop)
+{
+	const struct lsp *lsp = nhop->lsp;
+
+	if (!rsvp_ri_enabled(&rsvp->config))
+		return LSP_REFRESH_RI_OFF;
+	if (!lsp_peer_ri(nhop->peer))
+		return LSP_REFRESH_NHOP_LACKS_RI;
+	if (lsp_nhop_is_backup(nhop) || !lsp_wants_node_protection(lsp))
+		return LSP_REFRESH_LONG;
+	if (lsp->plr && lsp->plr->has_nnhop && !nnhop_adjacency(lsp))
+		return LSP_REFRESH_NNHOP_LACKS_RI;
+	if (lsp->phops && lsp->phops->refresh_reason == LSP_REFRESH_PHOP_LACKS_RI)
+		return LSP_REFRESH_PHOP_LACKS_RI;
+	return LSP_REFRESH_LONG;
+}
+
+static unsigned int bound_roles(const struct lsp *lsp)
+{
+	unsigned int roles = 0;
+
+	for (const struct mp_binding *binding = lsp->bindings; binding; binding = binding->next)
+		roles |= mp_binding_role(binding);
+	return roles;
+}
+
+static bool is_head_end(const struct lsp_phop *phop)
+{
+	const struct rsvp_neighbor *neighbor = lsp_phop_neighbor(phop);
+	struct rsvp_bytes rest = path_part(phop->path, PATH_RRO);
+	struct recorded_hop hop;
+
+	if (recorded_hop_next(&rest, &hop))
+		return !recorded_hop_next(&rest, &hop);
+	return ipaddr_is_same(&neighbor->addr, &phop->sender) ||
+	       (neighbor->adjacency &&
+		ipaddr_is_same(&neighbor->adjacency->node_id, &phop->sender));
+}
+
+/* 4.6.1 and 4.6.2.2. */
+enum lsp_refresh_reason ri_resv_refresh(struct rsvp *rsvp, const struct lsp_phop *phop)
+{
+	const struct lsp *lsp = phop->lsp;
+
+	if (!rsvp_ri_enabled(&rsvp->config))
+		return LSP_REFRESH_RI_OFF;
+	if (!lsp_peer_ri(phop->peer))
+		return LSP_REFRESH_PHOP_LACKS_RI;
+	if (phop->backup || !lsp_wants_node_protection(lsp) || (bound_roles(lsp) & MP_NODE) ||
+	    is_head_end(phop))
+		return LSP_REFRESH_LONG;
+	/* The bindings are now those of the backup. This hop only waits for its PathTear. */
+	if (phop != lsp->phops && phop->resv_state.neighbor)
+		return phop->refresh_reason;
+	return LSP_REFRESH_PPHOP_LACKS_RI;
+}
+
+static bool allows_tears(const struct lsp_nhop *nhop)
+{
+	return nhop->peer && (nhop->refresh_reason == LSP_REFRESH_LONG ||
+			      nhop->refresh_reason == LSP_REFRESH_PHOP_LACKS_RI);
+}
+
+bool ri_downstream_enabled(const struct lsp *lsp)
+{
+	return allows_tears(&lsp->nhop);
+}
+
+unsigned int ri_mp_roles(const struct lsp *lsp)
+{
+	return lsp->phops && lsp->phops->refresh_reason == LSP_REFRESH_LONG ? bound_roles(lsp) : 0;
+}
+
+bool ri_is_merge_point(struct rsvp *rsvp, const struct lsp *lsp, bool node_protection)
+{
+	return ri_mp_roles(lsp) & (node_protection ? MP_NODE : MP_NODE | MP_LINK);
+}
+
+/* A PLR that has named us, but with which RI-RSVP has never been agreed. */
+static bool has_plr_without_ri(const struct lsp *lsp)
+{
+	for (const struct mp_binding *binding = lsp->bindings; binding; binding = binding->next) {
+		const struct rsvp_adjacency *adjacency = binding->group->adjacency;
+
+		if (binding->merged)
+			continue;
+		if (lsp->phops->refresh_reason != LSP_REFRESH_LONG || !adjacency ||
+		    (!adjacency->ri_rsvp && !adjacency->losses))
+			return true;
+	}
+	return false;
+}
+
+/* 4.3, and RFC 4090 7.2 wherever a router upstream may not be taking part. */
+enum lsp_orphan_fate ri_orphaned(struct rsvp *rsvp, const struct lsp_phop *phop)
+{
+	const struct lsp *lsp = phop->lsp;
+
+	if (!lsp_wants_protection(lsp))
+		return LSP_ORPHAN_TEAR;
+	/* With a short R, the previous hop says that it will send no Remote PathTear. */
+	if (!lsp_refresh_is_long(rsvp, phop->path_state.refresh_ms) ||
+	    phop->refresh_reason == LSP_REFRESH_RI_OFF ||
+	    phop->refresh_reason == LSP_REFRESH_PHOP_LACKS_RI)
+		return LSP_ORPHAN_HOLD;
+	if (ri_mp_roles(lsp))
+		return LSP_ORPHAN_RETAIN;
+	if (has_plr_without_ri(lsp))
+		return LSP_ORPHAN_HOLD;
+
+	if (!lsp_wants_node_protection(lsp) || lsp->role == LSP_EGRESS)
+		return LSP_ORPHAN_TEAR;
+	/* 4.3.2: the PLR of a merge point has failed, and with it any backup further on. */
+	for (const struct mp_binding *binding = lsp->bindings; binding; binding = binding->next)
+		if (binding->role == MP_LINK && !binding->merged)
+			return LSP_ORPHAN_TEAR;
+	return allows_tears(lsp_active_nhop(lsp)) ? LSP_ORPHAN_TEAR_CONDITIONALLY : LSP_ORPHAN_HOLD;
+}
+
+void ri_probe_plrs(struct rsvp *rsvp, struct lsp *lsp)
+{
+	for (const struct mp_binding *binding = lsp->bindings; binding; binding = binding->next)
+		if (mp_binding_role(binding))
+			lsp_probe(rsvp, lsp, &binding->group->ready.key.source);
+}
+
+/* 4.5 and 4.5.1: to each router that may be keeping the LSP for a backup that will not come. */
+bool ri_tear_remotely(struct rsvp *rsvp, struct lsp *lsp)
+{
+	const struct rsvp_neighbor *nhop = lsp_nhop_neighbor(&lsp->nhop);
+	const struct rsvp_adjacency *nnhop = nnhop_adjacency(lsp);
+	bool to_nhop = rsvp_neighbor_ri(nhop), to_nnhop = nnhop && lsp->plr->told_nnhop;
+
+	if (!lsp->plr || !ri_downstream_enabled(lsp))
+		return false;
+	if (to_nnhop)
+		lsp_send_remote_tear(rsvp, lsp, &nnhop->node_id);
+	if (to_nhop)
+		lsp_send_remote_tear(rsvp, lsp, &nhop->adjacency->node_id);
+	return lsp->backup && (lsp->backup->skips_node ? to_nnhop : to_nhop);
+}
+
+static bool is_ri_node(const struct rsvp_adjacency *adjacency, const struct ipaddr *node_id)
+{
+	return adjacency && adjacency->ri_rsvp && ipaddr_is_same(&adjacency->node_id, node_id);
+}
+
+bool ri_may_tear_remotely(struct rsvp *rsvp, const struct lsp *lsp, const struct ipaddr *node_id)
+{
+	for (const struct lsp_phop *phop = lsp->phops; phop; phop = phop->next) {
+		const struct rsvp_neighbor *neighbor = lsp_phop_neighbor(phop);
+
+		if (is_ri_node(neighbor->adjacency, node_id) &&
+		    (phop->backup || lsp_wants_protection(lsp)))
+			return true;
+	}
+	for (const struct mp_binding *binding = lsp->bindings; binding; binding = binding->next)
+		if (binding->role && is_ri_node(binding->group->adjacency, node_id))
+			return true;
+	return false;
+}
