@@ -41,7 +41,7 @@ struct io_callbacks {
 /* Returns NULL with errno set if the sockets cannot be opened. */
 struct io *io_open(struct event_loop *loop, struct zebra_privs_t *privs,
 		   const struct io_callbacks *callbacks, void *arg);
-void io_close(struct io **io);
+void io_close(struct io **handle);
 
 /*
  * Stops, or resumes, the kernel's forwarding of Router Alert messages that arrive on an
