@@ -3,6 +3,7 @@
 #include <zebra.h>
 
 #include "tests/sim/fixtures.h"
+#include "tests/sim/world.h"
 
 void settle(struct sim *sim)
 {
@@ -32,6 +33,27 @@ void figure_1(struct sim *sim)
 	sim_bypass(sim, "AEC", "A E C", "B");
 	sim_bypass(sim, "BFD", "B F D", "C");
 	sim_bypass(sim, "CBFD", "C B F D", "D");
+}
+
+void link_protected_line(struct sim *sim)
+{
+	sim_topology(sim, "A-B B-C C-D B-E E-C");
+	without_automatic_bypasses(sim);
+	sim_tunnel(sim, "T", "A B C D")->protection = TUNNEL_PROTECT_LINK;
+	sim_bypass(sim, "BEC", "B E C", "C");
+}
+
+static bool signals_backup(const struct sim_message *message)
+{
+	uint8_t type = message->msg.type;
+
+	return has_active(message) ||
+	       (is_remote(message) && (type == RSVP_MSG_PATH || type == RSVP_MSG_SREFRESH));
+}
+
+void withhold_backup_signalling(struct sim *sim, const char *plr)
+{
+	sim_drop(sim, .from = plr, .where = signals_backup);
 }
 
 void add_tunnels(struct sim *sim, const char *prefix, size_t count, const char *path,
@@ -65,6 +87,34 @@ struct rsvp_neighbor_status neighbor_status(struct sim *sim, const char *router,
 		sim_fail(sim, "%s has no neighbor %s", router, toward);
 	rsvp_neighbor_status(sim_rsvp(sim, router), neighbor, &status);
 	return status;
+}
+
+uint32_t path_refresh(struct sim *sim, const char *from, const char *to)
+{
+	return sim_last(sim, .from = from, .to = to, .type = RSVP_MSG_PATH, .tunnel = "T")
+		->msg.refresh_ms;
+}
+
+uint32_t resv_refresh(struct sim *sim, const char *from, const char *to)
+{
+	return sim_last(sim, .from = from, .to = to, .type = RSVP_MSG_RESV, .tunnel = "T")
+		->msg.refresh_ms;
+}
+
+const char *tears(struct sim *sim, const char *from, const char *to)
+{
+	const struct sim_match match = { from, to, RSVP_MSG_PATH_TEAR, "T" };
+	char *text = sim_text(sim);
+
+	for (size_t n = 0; n < sim_count_matches(sim, &match); n++) {
+		const struct sim_message *tear = sim_nth_match(sim, n, &match);
+		const char *kind = is_remote(tear) ? "remote" : "normal";
+
+		strlcat(text, n ? " " : "", SIM_TEXT_SIZE);
+		strlcat(text, rsvp_msg_has(&tear->msg, RSVP_HAS_CONDITIONS) ? "conditional" : kind,
+			SIM_TEXT_SIZE);
+	}
+	return text;
 }
 
 bool find_ready(struct sim *sim, const struct sim_message *message, const char *plr,

@@ -15,6 +15,10 @@
 #define HELLO_INTERVAL SECONDS(9)
 #define HELLO_TIMEOUT (HELLO_INTERVAL * 7 / 2)
 
+/* For the queries of sim.h: the messages of tunnel T between two routers. */
+#define PATH_OF_T(a, b) .from = (a), .to = (b), .type = RSVP_MSG_PATH, .tunnel = "T"
+#define RESV_OF_T(a, b) .from = (a), .to = (b), .type = RSVP_MSG_RESV, .tunnel = "T"
+
 /* Runs until all is set up and acknowledged, and marks the trace. */
 void settle(struct sim *sim);
 /* A-B-C with the unprotected tunnel T from A to C. Not yet run. */
@@ -24,6 +28,10 @@ void line_of_three(struct sim *sim);
  * are AEC (A E C), BFD (B F D) and CBFD (C B F D).
  */
 void figure_1(struct sim *sim);
+/* A-B-C-D, not yet run. T asks for link protection, and the only bypass is BEC (B E C). */
+void link_protected_line(struct sim *sim);
+/* Nothing that a PLR sends to set up its backups gets through. */
+void withhold_backup_signalling(struct sim *sim, const char *plr);
 /* Tunnels named by `prefix` and a number from 0. */
 void add_tunnels(struct sim *sim, const char *prefix, size_t count, const char *path,
 		 enum tunnel_protection protection);
@@ -33,6 +41,12 @@ void without_automatic_bypasses(struct sim *sim);
 struct protection_status protection_at(struct sim *sim, const char *router, const char *tunnel);
 struct rsvp_neighbor_status neighbor_status(struct sim *sim, const char *router,
 					    const char *toward);
+
+/* The R of the last Path or Resv of T that went from one router to the other. */
+uint32_t path_refresh(struct sim *sim, const char *from, const char *to);
+uint32_t resv_refresh(struct sim *sim, const char *from, const char *to);
+/* The PathTears of T between two routers, in order: "normal", "conditional" or "remote". */
+const char *tears(struct sim *sim, const char *from, const char *to);
 
 /* The B-SFRR-Ready object of that PLR in a message. `ready` may be NULL. */
 bool find_ready(struct sim *sim, const struct sim_message *message, const char *plr,

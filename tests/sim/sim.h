@@ -195,6 +195,7 @@ const struct rsvp_forwarding *sim_label_entry(struct sim *sim, const char *route
 
 struct sim_message {
 	uint64_t at;
+	size_t order; /* its place in the trace */
 	const char *from;
 	const char *to; /* "" if it had no way to anyone */
 	bool lost;

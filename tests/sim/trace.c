@@ -56,6 +56,7 @@ void sim_trace_message(struct sim *sim, const struct sim_message *message)
 	if (bytes.len)
 		memcpy(line->bytes, bytes.data, bytes.len);
 	line->message = *message;
+	line->message.order = darr_len(sim->world->lines);
 	line->message.packet.message = RSVP_BYTES(line->bytes, bytes.len);
 	line->message.msg = (struct rsvp_msg){};
 	if (rsvp_decode(decoded, line->message.packet.message) != RSVP_DECODE_MALFORMED)
