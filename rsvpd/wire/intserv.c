@@ -316,14 +316,18 @@ void rsvp_adspec_compose(struct rsvp_buf *buf, struct rsvp_bytes adspec, uint32_
 {
 	struct frame service, parameter;
 	struct rsvp_bytes services;
-	size_t start = buf->len;
+	uint8_t fresh[RSVP_ADSPEC_SIZE];
+	uint8_t *copy;
 
-	if (adspec.len)
-		rsvp_buf_append(buf, adspec);
-	else
-		rsvp_adspec_append(buf, &unconstrained);
-	if (!rsvp_buf_ok(buf) ||
-	    !services_of(RSVP_BYTES(buf->data + start, buf->len - start), &services))
+	if (!adspec.len) {
+		rsvp_adspec_append(&RSVP_BUF(fresh), &unconstrained);
+		adspec = RSVP_BYTES(fresh, sizeof(fresh));
+	}
+	copy = rsvp_buf_reserve(buf, adspec.len);
+	if (!copy)
+		return;
+	memcpy(copy, adspec.data, adspec.len);
+	if (!services_of(adspec, &services))
 		return;
 
 	/* A service's own fragment may override a general parameter, and composes like it. */
@@ -331,6 +335,6 @@ void rsvp_adspec_compose(struct rsvp_buf *buf, struct rsvp_bytes adspec, uint32_
 		while (frame_next(&service.contents, &parameter))
 			if (parameter.contents.len == WORD)
 				compose_parameter(parameter.number,
-						  buf->data + (parameter.contents.data - buf->data),
+						  copy + (parameter.contents.data - adspec.data),
 						  link_mtu, link_bps);
 }

@@ -90,9 +90,9 @@ static struct packet unsigned_hello(void)
 {
 	struct packet packet;
 
-	packet.len = wire_message(&RSVP_BUF(packet.data), RSVP_MSG_HELLO,
-				  "000c 1601 00000001 00000002")
-			     .len;
+	packet.len =
+		wire_message(&RSVP_BUF(packet.data), RSVP_MSG_HELLO, "000c 1601 00000001 00000002")
+			.len;
 	return packet;
 }
 
@@ -120,7 +120,8 @@ static enum rsvp_auth_result deliver(struct router *to, const struct router *fro
 	enum rsvp_auth_result result;
 	struct rsvp_decoded decoded;
 
-	assert_int_equal(rsvp_decode(&decoded, RSVP_BYTES(packet.data, packet.len)), RSVP_DECODE_OK);
+	assert_int_equal(rsvp_decode(&decoded, RSVP_BYTES(packet.data, packet.len)),
+			 RSVP_DECODE_OK);
 	result = rsvp_auth_check(to->auth, &from->as_peer, &decoded, now_ms, &buf);
 	reply.len = buf.len;
 	return result;
@@ -383,8 +384,9 @@ static void full_table_refuses_new_senders_rather_than_forget_live_ones(void **s
 	b_judges(packet, VERIFIED);
 	for (uint32_t i = 1; i <= AUTH_MAX_PEERS; i++) {
 		spoofed.as_peer.addr.ipaddr_v4.s_addr = htonl(0xc6120000 + i);
-		assert_int_equal(deliver(&b, &spoofed, packet),
-				 i < AUTH_MAX_PEERS ? RSVP_AUTH_VERIFIED : RSVP_AUTH_TOO_MANY_PEERS);
+		assert_int_equal(deliver(&b, &spoofed, packet), i < AUTH_MAX_PEERS
+									? RSVP_AUTH_VERIFIED
+									: RSVP_AUTH_TOO_MANY_PEERS);
 	}
 	b_judges(packet, REPLAY);
 	now_ms += 3600000;
