@@ -79,9 +79,10 @@ void tunnels_fini(struct rsvp *rsvp)
 	struct tunnels *tunnels = rsvp->tunnels;
 	struct tunnel *tunnel;
 
+	tunnels->changed = NULL;
 	for (size_t i = 0; i < TUNNEL_TREES; i++)
 		while ((tunnel = tunnel_tree_first(&tunnels->trees[i])))
-			tunnel_free(rsvp, tunnel);
+			tunnel_destroy(rsvp, tunnel);
 	tunnel_queue_stop(rsvp);
 	recovery_free(rsvp);
 	steering_fini(rsvp);
