@@ -17,6 +17,8 @@
 /* Below this, a Path with a few hops may not fit, nor a full-size IPv6 packet with two labels. */
 #define SMALL_MTU 1288
 
+#define RECENT_MS 60000
+
 void state_add_address(struct json_object *json, const char *key, const struct ipaddr *address)
 {
 	if (!IS_IPADDR_NONE(address))
@@ -202,6 +204,27 @@ struct json_object *state_interfaces(struct rsvp *rsvp)
 	return array;
 }
 
+/* A wrong key is no fault of one end, so all that shows is what has just been dropped for it. */
+static void add_authentication_problem(struct json_object *problems, const struct rsvp *rsvp)
+{
+	const struct rsvp_warnings *warnings = &rsvp->warnings;
+	uint64_t kept = MIN(warnings->total, (uint64_t)RSVP_RECENT_WARNINGS);
+
+	for (uint64_t back = 1; back <= kept; back++) {
+		const struct rsvp_recent_warning *warning =
+			&warnings->recent[(warnings->total - back) % RSVP_RECENT_WARNINGS];
+
+		if (warning->kind == RSVP_WARN_AUTHENTICATION &&
+		    rsvp->now - warning->at < RECENT_MS) {
+			json_array_string_addf(
+				problems,
+				"%s: compare \"show mpls rsvp authentication\" and the keys at both ends",
+				warning->text);
+			return;
+		}
+	}
+}
+
 static void add_router_problems(struct json_object *problems, struct rsvp *rsvp)
 {
 	struct rsvp_interface *interface;
@@ -216,6 +239,7 @@ static void add_router_problems(struct json_object *problems, struct rsvp *rsvp)
 	if (glue_labels_exhausted())
 		json_array_string_add(
 			problems, "zebra has no label left: widen \"mpls label dynamic-block\"");
+	add_authentication_problem(problems, rsvp);
 
 	frr_each (rsvp_interfaces, &rsvp->interfaces.by_name, interface) {
 		struct json_object *own;

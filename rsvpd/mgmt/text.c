@@ -71,7 +71,7 @@ static void key_to_words(const char *key, char label[LABEL_MAX])
 		if (out + end - start + 2 > LABEL_MAX)
 			break;
 		if (start)
-			label[out++] = out == 2 && !strncmp(label, "RI", 2) ? '-' : ' ';
+			label[out++] = strmatch(key, "riRsvp") ? '-' : ' ';
 		capitals = acronym_length(key + start, end - start);
 		for (size_t i = start; i < end; i++)
 			label[out++] =
