@@ -1,10 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The JSON form of a segment list, which the daemon and the controller share. */
+/* Names, and the JSON form of a segment list, which the daemon and the controller share. */
 #include <zebra.h>
 
 #include "lib/json.h"
 
 #include "mpted/model.h"
+
+bool is_plain_name(const char *name)
+{
+	if (!isalnum((unsigned char)name[0]) || strlen(name) >= MPTE_NAME_SIZE)
+		return false;
+	for (const char *c = name; *c; c++)
+		if (!isalnum((unsigned char)*c) && !strchr("._-", *c))
+			return false;
+	return true;
+}
 
 struct json_object *json_add_array(struct json_object *object, const char *key)
 {

@@ -151,6 +151,12 @@ static bool fits(const struct encoder *encoder, int router, int room)
 	return room >= (egress && !egress->binding_sid ? 1 : 2);
 }
 
+static mpls_label_t adjacency_label(const struct encoder *encoder, const struct link *link)
+{
+	return encoder->request->intent->protection && link->protected_sid ? link->protected_sid
+									   : link->adjacency_sid;
+}
+
 /* The label that takes transit traffic on from `router`, and where to; 0 if none does. */
 static mpls_label_t transit_label(struct encoder *encoder, int router, int *next)
 {
@@ -163,7 +169,7 @@ static mpls_label_t transit_label(struct encoder *encoder, int router, int *next
 	if (encoder->ways_out[router] == 1 && link->adjacency_sid &&
 	    (*next == NOWHERE || *next == link->to)) {
 		*next = link->to;
-		return link->adjacency_sid;
+		return adjacency_label(encoder, link);
 	}
 	return *next == NOWHERE ? 0 : node_sid_label(encoder->network, router, *next);
 }
@@ -211,12 +217,12 @@ static bool add_node_list(struct encoder *encoder, struct segment *segment, int 
 static void add_link_list(struct encoder *encoder, struct segment *segment, int l)
 {
 	const struct link *link = &encoder->network->links[l];
-	int room = MIN(encoder->request->max_depth[segment->router], MPLS_MAX_LABELS - 1);
+	int room = MIN(encoder->request->max_depth[segment->router], MPTE_LABELS_MAX - 1);
 	struct sid_list *list = darr_appendz(segment->lists);
 
 	list->weight = encoder->dag->weights[l];
 	if (link->adjacency_sid)
-		list->labels[list->label_count++] = link->adjacency_sid;
+		list->labels[list->label_count++] = adjacency_label(encoder, link);
 	else
 		list->via = *link_next_hop(encoder->network, link);
 	finish_list(encoder, list, link->to, room);

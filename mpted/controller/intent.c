@@ -391,6 +391,7 @@ static bool read_name(struct field field, char *name)
 bool intent_parse(struct intent *intent, struct json_object *json, struct problem *problem)
 {
 	static const char *const families[] = { [TED_IPV4] = "ipv4", [TED_IPV6] = "ipv6", NULL };
+	static const char *const protections[] = { "none", "link", NULL };
 	static const char *const metrics[] = {
 		[TE_METRIC_TE] = "te",
 		[TE_METRIC_IGP] = "igp",
@@ -398,17 +399,20 @@ bool intent_parse(struct intent *intent, struct json_object *json, struct proble
 		NULL,
 	};
 	struct field root = { .json = json, .present = true, .problem = problem };
+	int protection = 0;
 	int family = TED_IPV4;
 	int metric = TE_METRIC_TE;
 
 	*intent = (struct intent){};
 	if (!is_object_of(&root,
-			  "name, color, ingresses, egresses, endpoint, routes, bandwidth, family, metric, slack, slackPercent, affinities, exclude, links, weights, bindingSids") ||
+			  "name, color, ingresses, egresses, endpoint, routes, bandwidth, family, metric, slack, slackPercent, affinities, exclude, links, weights, protection, bindingSids") ||
 	    !read_name(member(&root, "name"), intent->name) || !required(member(&root, "color")) ||
 	    !read_number(member(&root, "color"), 1, UINT32_MAX, &intent->color) ||
 	    !read_choice(member(&root, "family"), families, &family) ||
+	    !read_choice(member(&root, "protection"), protections, &protection) ||
 	    !read_choice(member(&root, "metric"), metrics, &metric))
 		return false;
+	intent->protection = protection;
 	intent->constraints.family = (enum ted_family)family;
 	intent->constraints.metric = (enum te_metric)metric;
 

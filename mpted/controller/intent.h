@@ -42,6 +42,7 @@ struct intent {
 	struct intent_link *links; /* if any, the DAG uses no others */
 	bool fixed_weights;	   /* those of `links`, or 1 */
 
+	bool protection; /* use the adjacency SIDs that TI-LFA protects */
 	mpls_label_t first_binding_sid;
 	mpls_label_t last_binding_sid;
 };

@@ -87,8 +87,10 @@ static void add_links(struct network *network, const struct ted_graph *graph, en
 		link->igp_metric = te_edge_cost(edge, TE_METRIC_IGP);
 		link->capacity = (double)(info->max_bandwidth ? info->max_bandwidth
 							      : info->max_reservable);
-		if (has_one_neighbor(edge))
+		if (has_one_neighbor(edge)) {
 			link->adjacency_sid = info->adjacency_sid[network->family];
+			link->protected_sid = info->backup_adjacency_sid[network->family];
+		}
 		largest = MAX(largest, link->capacity);
 		*darr_append(network->routers[link->from].out) = l;
 		*darr_append(network->routers[link->to].in) = l;

@@ -34,6 +34,7 @@ struct link {
 	uint32_t igp_metric;
 	double capacity;
 	mpls_label_t adjacency_sid; /* 0: none that leads to just this neighbour */
+	mpls_label_t protected_sid; /* likewise, one that TI-LFA protects */
 };
 
 struct network {

@@ -179,7 +179,7 @@ static void apply_constraints(struct request *request)
 	for (int r = 0; r < network->router_count; r++) {
 		int msd = network->routers[r].node->info.msd;
 
-		request->max_depth[r] = msd ? MIN(msd, MPLS_MAX_LABELS) : MPLS_MAX_LABELS;
+		request->max_depth[r] = msd ? MIN(msd, MPTE_LABELS_MAX) : MPTE_LABELS_MAX;
 	}
 }
 

@@ -129,7 +129,7 @@ static void read_list(struct json_object *json, struct segment *segment)
 
 	list->weight = number_at(json, "weight");
 	address_at(json, "via", &list->via);
-	list->label_count = (uint8_t)MIN(length_at(json, "labels"), (size_t)MPLS_MAX_LABELS);
+	list->label_count = (uint8_t)MIN(length_at(json, "labels"), (size_t)MPTE_LABELS_MAX);
 	for (size_t i = 0; i < list->label_count; i++)
 		list->labels[i] = (mpls_label_t)json_object_get_int(item_at(json, "labels", i));
 
@@ -191,7 +191,7 @@ bool segments_from_state(struct json_object *json, int router, struct segment **
 	state->read = true;
 	state->first_color = number_at(colors, "first");
 	state->last_color = number_at(colors, "last");
-	state->max_depth = (int)MIN(number_at(json, "maximumSidDepth"), (uint32_t)MPLS_MAX_LABELS);
+	state->max_depth = (int)MIN(number_at(json, "maximumSidDepth"), (uint32_t)MPTE_LABELS_MAX);
 	return true;
 }
 

@@ -35,7 +35,7 @@ enum sid_kind sid_lookup(const struct network *network, int router, mpls_label_t
 	const int *l;
 
 	darr_foreach_p (network->routers[router].out, l) {
-		if (label && network->links[*l].adjacency_sid == label) {
+		if (label && (network->links[*l].adjacency_sid == label || network->links[*l].protected_sid == label)) {
 			*index = *l;
 			return SID_ADJACENCY;
 		}

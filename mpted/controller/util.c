@@ -30,16 +30,6 @@ bool fail_in(struct problem *problem, const char *where)
 	return fail(problem, "%s: %s", where, inner.text);
 }
 
-bool is_plain_name(const char *name)
-{
-	if (!isalnum((unsigned char)name[0]) || strlen(name) >= NAME_SIZE)
-		return false;
-	for (const char *c = name; *c; c++)
-		if (!isalnum((unsigned char)*c) && !strchr("._-", *c))
-			return false;
-	return true;
-}
-
 void make_printable(char *text)
 {
 	for (; *text; text++)

@@ -7,11 +7,13 @@
 #include "lib/darr.h"
 #include "lib/memory.h"
 
+#include "mpted/model.h"
+
 DECLARE_MTYPE(MPTECTL);
 
 /* No router, link or segment: they are all named by their index. */
 #define NOWHERE (-1)
-#define NAME_SIZE 64
+#define NAME_SIZE MPTE_NAME_SIZE
 
 #define array_new(type, count) ((type *)XCALLOC(MTYPE_MPTECTL, ((size_t)(count) + 1) * sizeof(type)))
 #define array_free(array) XFREE(MTYPE_MPTECTL, array)
@@ -25,8 +27,6 @@ bool fail(struct problem *problem, const char *format, ...) PRINTFRR(2, 3);
 /* Puts `where` before the description and returns false. */
 bool fail_in(struct problem *problem, const char *where);
 
-/* A name that is safe as a command's argument, in a picture and on a terminal. */
-bool is_plain_name(const char *name);
 /* Replaces the control characters in text that came from elsewhere. */
 void make_printable(char *text);
 

@@ -1,0 +1,360 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The show and debug commands. */
+#include <zebra.h>
+
+#include "lib/command.h"
+#include "lib/darr.h"
+#include "lib/json.h"
+#include "lib/vrf.h"
+
+#include "lib-glue/interface.h"
+#include "lib-glue/ted/json.h"
+#include "mpted/log.h"
+#include "mpted/mgmt/config.h"
+#include "mpted/mgmt/mgmt.h"
+#include "mpted/policy.h"
+
+#include "mpted/mgmt/show_clippy.c"
+
+#define SHOW_MPTE_STR SHOW_STR MPLS_STR "Multipath Traffic Engineering\n"
+
+struct filter {
+	uint32_t color;	    /* 0: any */
+	const char *dag;    /* NULL: any */
+	const char *status; /* NULL: any */
+};
+
+static bool matches(const struct filter *filter, const struct policy *policy)
+{
+	return (!filter->color || filter->color == policy->key.color) &&
+	       (!filter->dag || strmatch(filter->dag, policy->config.dag)) &&
+	       (!filter->status || strmatch(filter->status, mpte_status_name(policy->status)));
+}
+
+/* RFC 9256 2.11: w/Sw, over the lists that are up. */
+static double share_of(const struct policy *policy, const struct segment_list *list)
+{
+	const struct segment_list *other;
+	double total = 0;
+
+	darr_foreach_p (policy->config.lists, other)
+		if (other->status == MPTE_UP)
+			total += other->sids.weight;
+	return list->status == MPTE_UP && total > 0 ? list->sids.weight / total : 0;
+}
+
+static void status_to_json(enum mpte_status status, const char *reason, struct json_object *json)
+{
+	json_object_string_add(json, "state", mpte_status_name(status));
+	if (reason[0])
+		json_object_string_add(json, "reason", reason);
+}
+
+static void hop_to_json(const struct glue_nexthop *hop, struct json_object *json)
+{
+	if (!IS_IPADDR_NONE(&hop->gateway))
+		json_object_string_addf(json, "address", "%pIA", &hop->gateway);
+	json_object_string_add(json, "interface", ifindex2ifname(hop->ifindex, VRF_DEFAULT));
+	labels_to_json(hop->labels, hop->label_count, json);
+}
+
+static void list_to_json(const struct policy *policy, const struct segment_list *list,
+			 struct json_object *json)
+{
+	const struct glue_nexthop *hop;
+	struct json_object *hops;
+
+	json_object_int_add(json, "id", list->id);
+	sid_list_to_json(&list->sids, json);
+	status_to_json(list->status, list->reason, json);
+	json_object_double_add(json, "share", share_of(policy, list));
+
+	hops = json_add_array(json, "nextHops");
+	darr_foreach_p (list->nexthops.primaries, hop) {
+		struct json_object *primary = json_add_object(hops);
+		struct json_object *backups;
+
+		hop_to_json(hop, primary);
+		backups = json_add_array(primary, "backups");
+		for (size_t i = 0; i < hop->backup_count; i++)
+			hop_to_json(&list->nexthops.backups[hop->backups[i]],
+				    json_add_object(backups));
+	}
+}
+
+static void policy_to_json(const struct policy *policy, struct json_object *json)
+{
+	const struct segment_list *list;
+	const struct prefix *route;
+	struct json_object *array;
+
+	json_object_int_add(json, "color", policy->key.color);
+	if (!policy_is_junction(policy)) {
+		json_object_string_addf(json, "endpoint", "%pIA", &policy->key.endpoint);
+		array = json_add_array(json, "routes");
+		darr_foreach_p (policy->config.routes, route)
+			json_array_string_addf(array, "%pFX", route);
+	}
+	if (policy->config.dag[0])
+		json_object_string_add(json, "dag", policy->config.dag);
+	if (policy->binding.label) {
+		json_object_int_add(json, "bindingSid", policy->binding.label);
+		json_object_boolean_add(json, "bindingSidAllocated", policy->binding.allocated);
+	}
+	status_to_json(policy->status, policy->reason, json);
+
+	array = json_add_array(json, "segmentLists");
+	darr_foreach_p (policy->config.lists, list)
+		list_to_json(policy, list, json_add_object(array));
+}
+
+static void print_hop(struct vty *vty, const char *kind, const struct glue_nexthop *hop)
+{
+	char labels[LABELS_TEXT_SIZE];
+
+	vty_out(vty, "    %s", kind);
+	if (!IS_IPADDR_NONE(&hop->gateway))
+		vty_out(vty, " %pIA", &hop->gateway);
+	vty_out(vty, " on %s, %s%s\n", ifindex2ifname(hop->ifindex, VRF_DEFAULT),
+		hop->label_count ? "push " : "no label",
+		labels_text(hop->labels, hop->label_count, labels));
+}
+
+static void print_list(struct vty *vty, const struct policy *policy, const struct segment_list *list)
+{
+	const struct glue_nexthop *hop;
+	char labels[LABELS_TEXT_SIZE];
+
+	vty_out(vty, "  List %u: %s, weight %u (%.1f%%)", list->id, mpte_status_name(list->status),
+		list->sids.weight, 100 * share_of(policy, list));
+	if (!IS_IPADDR_NONE(&list->sids.via))
+		vty_out(vty, ", via %pIA", &list->sids.via);
+	if (list->sids.label_count)
+		vty_out(vty, ", labels %s",
+			labels_text(list->sids.labels, list->sids.label_count, labels));
+	vty_out(vty, "\n");
+	if (list->reason[0])
+		vty_out(vty, "    %s\n", list->reason);
+
+	darr_foreach_p (list->nexthops.primaries, hop) {
+		print_hop(vty, "to", hop);
+		for (size_t i = 0; i < hop->backup_count; i++)
+			print_hop(vty, "  backup", &list->nexthops.backups[hop->backups[i]]);
+	}
+}
+
+static void print_policy(struct vty *vty, const struct policy *policy)
+{
+	const struct segment_list *list;
+	char name[POLICY_TEXT_SIZE];
+	const struct prefix *route;
+
+	vty_out(vty, "%s: %s\n", policy_key_text(&policy->key, name),
+		mpte_status_name(policy->status));
+	if (policy->reason[0])
+		vty_out(vty, "  %s\n", policy->reason);
+	if (policy->config.dag[0])
+		vty_out(vty, "  DAG %s\n", policy->config.dag);
+	if (policy->binding.label)
+		vty_out(vty, "  Binding SID %u%s\n", policy->binding.label,
+			policy->binding.allocated ? " (allocated)" : "");
+	darr_foreach_p (policy->config.routes, route)
+		vty_out(vty, "  Route %pFX\n", route);
+	darr_foreach_p (policy->config.lists, list)
+		print_list(vty, policy, list);
+	vty_out(vty, "\n");
+}
+
+/* Into `json`, or as text if that is NULL. */
+static void show_policies(struct vty *vty, struct json_object *json, bool junctions,
+			  const struct filter *filter)
+{
+	const char *kind = junctions ? "junctions" : "policies";
+	struct json_object *array = json ? json_add_array(json, kind) : NULL;
+	bool any = false;
+
+	for (const struct policy *policy = policy_next(NULL, junctions); policy;
+	     policy = policy_next(policy, junctions)) {
+		if (!matches(filter, policy))
+			continue;
+		any = true;
+		if (json)
+			policy_to_json(policy, json_add_object(array));
+		else
+			print_policy(vty, policy);
+	}
+	if (!any && !json)
+		vty_out(vty, "No %s\n", kind);
+}
+
+static bool is_in_ted(const struct interface *ifp)
+{
+	const struct connected *connected;
+
+	frr_each (if_connected_const, ifp->connected, connected) {
+		struct ipaddr address = { .ipa_type = (enum ipaddr_type_t)connected->address->family };
+
+		memcpy(&address.ip.addr, &connected->address->u.prefix, prefix_blen(connected->address));
+		if (ted_link_by_address(mpte_ted(), &address))
+			return true;
+	}
+	return false;
+}
+
+/* The kernel settings that drop labelled traffic without a word, on the links of the IGP. */
+static void show_problems(struct vty *vty, struct json_object *json)
+{
+	const unsigned int per_interface = GLUE_NO_MPLS_INPUT;
+	struct json_object *array = json ? json_add_array(json, "warnings") : NULL;
+	struct vrf *vrf = vrf_lookup_by_id(VRF_DEFAULT);
+	char text[GLUE_PROBLEM_TEXT_SIZE];
+	unsigned int shown = 0;
+	struct interface *ifp;
+
+	FOR_ALL_INTERFACES (vrf, ifp) {
+		unsigned int problems = is_in_ted(ifp) ? glue_interface_problems(ifp) & ~shown : 0;
+
+		shown |= problems & ~per_interface;
+		for (unsigned int problem = GLUE_NO_MPLS; problem <= GLUE_PROBLEM_LAST; problem <<= 1) {
+			if (!(problems & problem))
+				continue;
+			glue_problem_text(problem, ifp->name, text, sizeof(text));
+			if (json)
+				json_array_string_add(array, text);
+			else
+				vty_out(vty, "Warning: %s\n", text);
+		}
+	}
+}
+
+static void show_settings(struct vty *vty, struct json_object *json)
+{
+	const struct mpte_settings *settings = mpte_settings();
+	struct json_object *range;
+
+	if (!json) {
+		vty_out(vty, "Maximum SID depth: %u\n", mpte_max_depth());
+		if (settings->first_color)
+			vty_out(vty, "Junction colors: %u to %u\n", settings->first_color,
+				settings->last_color);
+		vty_out(vty, "\n");
+		return;
+	}
+
+	json_object_int_add(json, "maximumSidDepth", mpte_max_depth());
+	if (settings->first_color) {
+		range = json_object_new_object();
+		json_object_int_add(range, "first", settings->first_color);
+		json_object_int_add(range, "last", settings->last_color);
+		json_object_object_add(json, "colorRange", range);
+	}
+}
+
+DEFPY(show_mpte, show_mpte_cmd,
+      "show mpls mpte [<junction$junctions|policy$policies>] [{color (1-4294967295)|dag MPTE_DAG$dag|state <up|installing|down>$status}] [json$uj]",
+      SHOW_MPTE_STR
+      "Junction segments\n"
+      "Ingress policies\n"
+      "Only this color\n"
+      "Color\n"
+      "Only this DAG\n"
+      "Name of the DAG\n"
+      "Only in this state\n"
+      "Forwarding\n"
+      "Waiting for zebra\n"
+      "Not forwarding\n"
+      JSON_STR)
+{
+	struct filter filter = { .color = (uint32_t)color, .dag = dag, .status = status };
+	struct json_object *json = uj ? json_object_new_object() : NULL;
+
+	show_problems(vty, json);
+	if (!junctions && !policies)
+		show_settings(vty, json);
+	if (!policies)
+		show_policies(vty, json, true, &filter);
+	if (!junctions)
+		show_policies(vty, json, false, &filter);
+	return json ? vty_json(vty, json) : CMD_SUCCESS;
+}
+
+static void print_ted_node(struct vty *vty, const struct ted_node *node)
+{
+	const struct ted_prefix_info *sid = ted_node_sid(node, TED_IPV4);
+	char text[TED_TEXT_SIZE];
+
+	vty_out(vty, "Router %s", ted_node_text(node, TED_IPV4, text));
+	if (node->info.name[0])
+		vty_out(vty, " %pSQq", node->info.name);
+	if (node->info.srgb.size)
+		vty_out(vty, ", SRGB %u-%u", node->info.srgb.base,
+			node->info.srgb.base + node->info.srgb.size - 1);
+	if (sid)
+		vty_out(vty, ", node SID %s %u", sid->sid_is_label ? "label" : "index", sid->sid);
+	vty_out(vty, "\n");
+
+	for (size_t i = 0; i < node->edge_count; i++) {
+		const struct ted_link_info *link = &node->edges[i].link->info;
+
+		vty_out(vty, "  %s, metric %u", ted_edge_text(&node->edges[i], TED_IPV4, text),
+			link->igp_metric);
+		vty_out(vty, ", bandwidth %s", ted_bandwidth_text(link->max_bandwidth, text));
+		if (link->adjacency_sid[TED_IPV4])
+			vty_out(vty, ", adjacency SID %u", link->adjacency_sid[TED_IPV4]);
+		vty_out(vty, "\n");
+	}
+}
+
+DEFPY(show_mpte_ted, show_mpte_ted_cmd, "show mpls mpte ted [json$uj]",
+      SHOW_MPTE_STR "Traffic engineering database, as the controller reads it\n" JSON_STR)
+{
+	const struct ted_graph *graph = ted_graph(mpte_ted());
+
+	if (uj)
+		return vty_json(vty, ted_to_json(mpte_ted()));
+	if (!graph->node_count)
+		vty_out(vty, "The TED is empty; the IGP needs \"mpls-te on\" and \"mpls-te export\"\n");
+	for (size_t i = 0; i < graph->node_count; i++)
+		print_ted_node(vty, graph->nodes[i]);
+	return CMD_SUCCESS;
+}
+
+DEFPY(debug_mpte, debug_mpte_cmd, "[no] debug mpls mpte",
+      NO_STR DEBUG_STR MPLS_STR "Multipath Traffic Engineering\n")
+{
+	DEBUG_MODE_SET(&mpte_debug_events, DEBUG_NODE2MODE(vty->node), !no);
+	return CMD_SUCCESS;
+}
+
+DEFUN_NOSH(show_debugging_mpte, show_debugging_mpte_cmd, "show debugging [mpte]",
+	   SHOW_STR DEBUG_STR "Multipath Traffic Engineering\n")
+{
+	vty_out(vty, "MPTE debugging status:\n");
+	cmd_show_lib_debugs(vty);
+	return CMD_SUCCESS;
+}
+
+static void complete_dag(vector completions, struct cmd_token *token)
+{
+	for (int junctions = 0; junctions < 2; junctions++)
+		for (const struct policy *policy = policy_next(NULL, junctions); policy;
+		     policy = policy_next(policy, junctions))
+			if (policy->config.dag[0])
+				vector_set(completions,
+					   XSTRDUP(MTYPE_COMPLETION, policy->config.dag));
+}
+
+void mpte_show_init(void)
+{
+	static const struct cmd_variable_handler completers[] = {
+		{ .tokenname = "MPTE_DAG", .completions = complete_dag },
+		{},
+	};
+
+	cmd_variable_handler_register(completers);
+	install_element(VIEW_NODE, &show_mpte_cmd);
+	install_element(VIEW_NODE, &show_mpte_ted_cmd);
+	install_element(ENABLE_NODE, &show_debugging_mpte_cmd);
+	install_element(ENABLE_NODE, &debug_mpte_cmd);
+	install_element(CONFIG_NODE, &debug_mpte_cmd);
+}
