@@ -178,8 +178,8 @@ struct ipaddr glue_gateway_of(const struct zapi_nexthop *nexthop)
 	return gateway;
 }
 
-static size_t decode_nexthops(const struct zapi_nexthop *zapi, size_t count,
-			      struct glue_nexthop *nexthops)
+size_t glue_decode_nexthops(const struct zapi_nexthop *zapi, size_t count,
+			    struct glue_nexthop *nexthops)
 {
 	count = MIN(count, (size_t)GLUE_NEXTHOPS_MAX);
 	for (size_t i = 0; i < count; i++) {
@@ -209,8 +209,9 @@ void glue_decode_label(const void *message, size_t size, glue_fib_visit *visit, 
 	if (zapi_labels_decode(s, &entry) < 0)
 		return;
 
-	forwarding.primary_count = decode_nexthops(entry.nexthops, entry.nexthop_num, primaries);
+	forwarding.primary_count =
+		glue_decode_nexthops(entry.nexthops, entry.nexthop_num, primaries);
 	forwarding.backup_count =
-		decode_nexthops(entry.backup_nexthops, entry.backup_nexthop_num, backups);
+		glue_decode_nexthops(entry.backup_nexthops, entry.backup_nexthop_num, backups);
 	visit(arg, entry.local_label, &forwarding);
 }

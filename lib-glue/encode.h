@@ -17,6 +17,9 @@ struct stream *glue_encode_route(const struct prefix *prefix,
 /* Calls `visit` with the entry that such a label message sets. */
 void glue_decode_label(const void *message, size_t size, glue_fib_visit *visit, void *arg);
 
+/* Returns how many it wrote: at most GLUE_NEXTHOPS_MAX. */
+size_t glue_decode_nexthops(const struct zapi_nexthop *zapi, size_t count,
+			    struct glue_nexthop *nexthops);
 struct ipaddr glue_gateway_of(const struct zapi_nexthop *nexthop);
 
 #endif

@@ -2,6 +2,7 @@
 /* How zebra forwards a local label, whoever owns it. */
 #include <zebra.h>
 
+#include "lib-glue/encode.h"
 #include "lib-glue/label_watch.h"
 #include "lib-glue/session.h"
 
@@ -38,12 +39,10 @@ static int read_update(ZAPI_CALLBACK_ARGS)
 	if (zapi_labels_decode(zclient->ibuf, &labels) < 0)
 		return -1;
 
-	forwarding.primary_count = MIN((size_t)labels.nexthop_num, array_size(primaries));
-	forwarding.backup_count = MIN((size_t)labels.backup_nexthop_num, array_size(backups));
-	for (size_t i = 0; i < forwarding.primary_count; i++)
-		glue_nexthop_from_zapi(&primaries[i], &labels.nexthops[i]);
-	for (size_t i = 0; i < forwarding.backup_count; i++)
-		glue_nexthop_from_zapi(&backups[i], &labels.backup_nexthops[i]);
+	forwarding.primary_count =
+		glue_decode_nexthops(labels.nexthops, labels.nexthop_num, primaries);
+	forwarding.backup_count =
+		glue_decode_nexthops(labels.backup_nexthops, labels.backup_nexthop_num, backups);
 
 	label_changed(labels.local_label, labels.type, &forwarding);
 	return 0;

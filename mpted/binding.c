@@ -118,9 +118,9 @@ enum mpte_status binding_update(struct binding *binding)
 	return MPTE_UP;
 }
 
-void binding_forward(struct binding *binding, const struct nexthops *nexthops)
+void binding_forward(struct binding *binding, const struct hop_set *nexthops)
 {
-	struct glue_forwarding forwarding = nexthops_forwarding(nexthops);
+	struct glue_forwarding forwarding = hop_set_forwarding(nexthops);
 
 	if (binding->state == BINDING_HELD && !binding->refusal[0] && forwarding.primary_count)
 		binding->has_entry = glue_fib_set_label(binding->label, &forwarding);

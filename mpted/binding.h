@@ -34,7 +34,7 @@ void binding_configure(struct binding *binding, mpls_label_t label, bool require
 /* Moves toward holding the label. Up: it is held, or none is wanted. Down: see `refusal`. */
 enum mpte_status binding_update(struct binding *binding);
 /* Sets the label's entry; removes it if there are no next hops or the label is refused. */
-void binding_forward(struct binding *binding, const struct nexthops *nexthops);
+void binding_forward(struct binding *binding, const struct hop_set *nexthops);
 
 /* For struct glue_callbacks. */
 void binding_label_claimed(void *arg, mpls_label_t label, bool granted);

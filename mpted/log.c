@@ -10,14 +10,18 @@ static struct log_ref references[] = {
 	{
 		.code = EC_MPTE_NO_WAY_OUT,
 		.title = "A junction or policy has no usable segment list",
-		.description = "A junction drops the traffic that is sent to it, and a policy's prefixes follow their other routes.",
-		.suggestion = "\"show mpls mpte\" gives the cause for each list. Restore a link or correct a list; for a junction, \"mptectl apply\" or \"mptectl watch\" leads the traffic around it.",
+		.description =
+			"A junction drops the traffic that is sent to it, and a policy's prefixes follow their other routes.",
+		.suggestion =
+			"\"show mpls mpte\" gives the cause for each list. Restore a link or correct a list; for a junction, \"mptectl apply\" or \"mptectl watch\" leads the traffic around it.",
 	},
 	{
 		.code = EC_MPTE_BINDING_SID,
 		.title = "A binding SID cannot be used",
-		.description = "The label belongs to something else, or the data plane refused it. mpted tries again every two seconds.",
-		.suggestion = "Choose a label that is in neither \"show debugging label-table\" nor \"show mpls table\", and is below net.mpls.platform_labels.",
+		.description =
+			"The label belongs to something else, or the data plane refused it. mpted tries again every two seconds.",
+		.suggestion =
+			"Choose a label that is in neither \"show debugging label-table\" nor \"show mpls table\", and is below net.mpls.platform_labels.",
 	},
 	{
 		.code = END_FERR,

@@ -78,9 +78,10 @@ static void set_status(struct policy *policy, enum mpte_status status, const cha
 	policy_key_text(&policy->key, name);
 	if (status == MPTE_UP)
 		zlog_info("%s is up", name);
+	else if (policy->binding.refusal[0])
+		flog_warn(EC_MPTE_BINDING_SID, "%s is down: %s", name, reason);
 	else
-		flog_warn(policy->binding.refusal[0] ? EC_MPTE_BINDING_SID : EC_MPTE_NO_WAY_OUT,
-			  "%s is down: %s", name, reason);
+		flog_warn(EC_MPTE_NO_WAY_OUT, "%s is down: %s", name, reason);
 	hook_call(policy_status_changed, policy);
 }
 
@@ -126,7 +127,7 @@ static void policy_update(struct policy *policy)
 		return;
 	}
 
-	nexthops_combine(&policy->forwarding, policy->config.lists);
+	hop_set_combine(&policy->forwarding, policy->config.lists);
 	DEBUGD(&mpte_debug_events, "%s: %u next hops, %u backups",
 	       policy_key_text(&policy->key, name), darr_len(policy->forwarding.primaries),
 	       darr_len(policy->forwarding.backups));
@@ -228,7 +229,7 @@ static void policy_free(struct policy *policy)
 {
 	replace_config(policy, &(struct policy_config){});
 	binding_configure(&policy->binding, 0, false);
-	nexthops_free(&policy->forwarding);
+	hop_set_free(&policy->forwarding);
 
 	forget_confirmation(policy);
 	if (dirty_queue_anywhere(policy))
@@ -315,7 +316,8 @@ static void synced(void *arg, uint64_t token)
 {
 	struct policy *policy;
 
-	while ((policy = unconfirmed_queue_first(&mpte.unconfirmed)) && policy->sync_token <= token) {
+	while ((policy = unconfirmed_queue_first(&mpte.unconfirmed)) &&
+	       policy->sync_token <= token) {
 		unconfirmed_queue_pop(&mpte.unconfirmed);
 		if (policy->binding.refusal[0])
 			set_status(policy, MPTE_DOWN, policy->binding.refusal);

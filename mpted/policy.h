@@ -24,9 +24,9 @@ struct policy_key {
 
 struct policy_config {
 	char dag[MPTE_NAME_SIZE];
-	mpls_label_t binding_sid;    /* 0: none given */
-	struct segment_list *lists;  /* darr, by ID */
-	struct prefix *routes;	     /* darr */
+	mpls_label_t binding_sid;   /* 0: none given */
+	struct segment_list *lists; /* darr, by ID */
+	struct prefix *routes;	    /* darr */
 };
 
 PREDECL_RBTREE_UNIQ(policy_tree);
@@ -41,7 +41,7 @@ struct policy {
 	enum mpte_status announced; /* the last of up and down */
 	char reason[MPTE_REASON_SIZE];
 	struct binding binding;
-	struct nexthops forwarding; /* what zebra was given */
+	struct hop_set forwarding; /* what zebra was given */
 	uint64_t sync_token;
 
 	struct policy_tree_item tree_item;

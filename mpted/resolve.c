@@ -15,13 +15,13 @@
 /* What Linux takes for a next hop of an IP route. */
 #define NEXTHOP_WEIGHT_MAX 255
 
-void nexthops_free(struct nexthops *nexthops)
+void hop_set_free(struct hop_set *nexthops)
 {
 	darr_free(nexthops->primaries);
 	darr_free(nexthops->backups);
 }
 
-struct glue_forwarding nexthops_forwarding(const struct nexthops *nexthops)
+struct glue_forwarding hop_set_forwarding(const struct hop_set *nexthops)
 {
 	return (struct glue_forwarding){
 		.primaries = nexthops->primaries,
@@ -40,7 +40,7 @@ void segment_list_start(struct segment_list *list, struct policy *policy)
 void segment_list_stop(struct segment_list *list, const struct policy *policy)
 {
 	sid_release(&list->first, policy);
-	nexthops_free(&list->nexthops);
+	hop_set_free(&list->nexthops);
 }
 
 static void PRINTFRR(2, 3) set_down(struct segment_list *list, const char *format, ...)
@@ -103,7 +103,7 @@ static void add_backups(struct segment_list *list, const struct glue_nexthop *pr
 
 static void resolve_sid(struct segment_list *list, uint8_t max_depth)
 {
-	struct nexthops *nexthops = &list->nexthops;
+	struct hop_set *nexthops = &list->nexthops;
 	const struct glue_nexthop *primary;
 	bool too_deep = false;
 
@@ -146,7 +146,7 @@ void segment_list_resolve(struct segment_list *list, uint8_t max_depth)
 {
 	const struct sid *sid = list->first;
 
-	nexthops_free(&list->nexthops);
+	hop_set_free(&list->nexthops);
 	list->status = MPTE_INSTALLING;
 	list->reason[0] = '\0';
 
@@ -155,7 +155,8 @@ void segment_list_resolve(struct segment_list *list, uint8_t max_depth)
 	else if (sid->owner == ZEBRA_LSP_OSPF_SR || sid->owner == ZEBRA_LSP_ISIS_SR)
 		resolve_sid(list, max_depth);
 	else if (sid->known)
-		set_down(list, "the IGP has no node or adjacency SID %u on this router", sid->label);
+		set_down(list, "the IGP has no node or adjacency SID %u on this router",
+			 sid->label);
 
 	if (list->nexthops.primaries) {
 		list->status = MPTE_UP;
@@ -181,7 +182,7 @@ static int place(struct glue_nexthop **hops, const struct glue_nexthop *hop)
 	return (int)darr_len(*hops) - 1;
 }
 
-static void adopt_backups(struct nexthops *combined, struct glue_nexthop *primary,
+static void adopt_backups(struct hop_set *combined, struct glue_nexthop *primary,
 			  const struct segment_list *list, const struct glue_nexthop *hop)
 {
 	for (size_t i = 0; i < hop->backup_count; i++) {
@@ -219,12 +220,12 @@ static void set_weights(struct glue_nexthop *hops, const uint64_t *weights)
 		hops[i].weight = (uint32_t)MAX((weights[i] + divisor / 2) / divisor, (uint64_t)1);
 }
 
-void nexthops_combine(struct nexthops *combined, const struct segment_list *lists)
+void hop_set_combine(struct hop_set *combined, const struct segment_list *lists)
 {
 	uint64_t weights[GLUE_NEXTHOPS_MAX] = {};
 	const struct segment_list *list;
 
-	nexthops_free(combined);
+	hop_set_free(combined);
 	darr_foreach_p (lists, list) {
 		size_t count = list->sids.weight ? darr_len(list->nexthops.primaries) : 0;
 		/* If zebra's limit is near, a list gives up ECMP so that each keeps a next hop. */

@@ -15,7 +15,7 @@ enum mpte_status {
 };
 
 /* Darrs, NULL when empty. */
-struct nexthops {
+struct hop_set {
 	struct glue_nexthop *primaries;
 	struct glue_nexthop *backups;
 };
@@ -29,7 +29,7 @@ struct segment_list {
 	const struct sid *first; /* unless it has `via` */
 	enum mpte_status status;
 	char reason[MPTE_REASON_SIZE];
-	struct nexthops nexthops;
+	struct hop_set nexthops;
 };
 
 /* Between these two, the policy is marked dirty when the list's first SID changes. */
@@ -38,8 +38,8 @@ void segment_list_stop(struct segment_list *list, const struct policy *policy);
 void segment_list_resolve(struct segment_list *list, uint8_t max_depth);
 
 /* Gives each list in the darr its weight's share, divided evenly among its next hops. */
-void nexthops_combine(struct nexthops *combined, const struct segment_list *lists);
-struct glue_forwarding nexthops_forwarding(const struct nexthops *nexthops);
-void nexthops_free(struct nexthops *nexthops);
+void hop_set_combine(struct hop_set *combined, const struct segment_list *lists);
+struct glue_forwarding hop_set_forwarding(const struct hop_set *nexthops);
+void hop_set_free(struct hop_set *nexthops);
 
 #endif

@@ -69,13 +69,14 @@ void sid_release(const struct sid **held, const struct policy *user)
 
 	glue_label_unwatch(sid->label);
 	event_cancel(&sid->t_withdraw);
-	nexthops_free(&sid->nexthops);
+	hop_set_free(&sid->nexthops);
 	darr_free(sid->users);
 	sid_tree_del(&sids, sid);
 	XFREE(MTYPE_SID, sid);
 }
 
-static void sid_set(struct sid *sid, enum lsp_types_t owner, const struct glue_forwarding *forwarding)
+static void sid_set(struct sid *sid, enum lsp_types_t owner,
+		    const struct glue_forwarding *forwarding)
 {
 	/* Our own entries come back to us after each write, and no list resolves through them. */
 	bool is_news = !sid->known || owner != ZEBRA_LSP_MPTE ||
@@ -86,7 +87,7 @@ static void sid_set(struct sid *sid, enum lsp_types_t owner, const struct glue_f
 	       forwarding->primary_count, forwarding->backup_count);
 	sid->known = true;
 	sid->owner = owner;
-	nexthops_free(&sid->nexthops);
+	hop_set_free(&sid->nexthops);
 	for (size_t i = 0; i < forwarding->primary_count; i++)
 		*darr_append(sid->nexthops.primaries) = forwarding->primaries[i];
 	for (size_t i = 0; i < forwarding->backup_count; i++)

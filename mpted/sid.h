@@ -14,7 +14,7 @@ struct sid {
 	mpls_label_t label;
 	bool known; /* zebra has answered */
 	enum lsp_types_t owner;
-	struct nexthops nexthops;
+	struct hop_set nexthops;
 
 	struct policy **users; /* darr; each is marked dirty by a change */
 	struct event *t_withdraw;

@@ -39,7 +39,7 @@ static void install(const struct prefix *prefix)
 	for (const struct route *route = route_tree_find_gteq(&routes, &start);
 	     route && prefix_same(&route->prefix, prefix);
 	     route = route_tree_const_next(&routes, route)) {
-		struct glue_forwarding forwarding = nexthops_forwarding(&route->policy->forwarding);
+		struct glue_forwarding forwarding = hop_set_forwarding(&route->policy->forwarding);
 
 		if (forwarding.primary_count && glue_fib_set_route(prefix, &forwarding))
 			return;

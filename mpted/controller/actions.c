@@ -27,7 +27,7 @@ static struct json_object *fetch_ted(const struct settings *settings, const char
 	char address[INET6_ADDRSTRLEN];
 	struct ipaddr given = {};
 	bool is_address = str2ipaddr(router, &given) == 0;
-	const struct host *host;
+	const struct host_name *host;
 
 	darr_foreach_p (settings->hosts, host)
 		if (is_address ? !ipaddr_cmp(&host->address, &given) : !strcmp(host->name, router))
@@ -74,7 +74,8 @@ static bool view_open(struct view *view, const struct settings *settings, struct
 	network_init(&view->network, view->ted, &settings->intent.constraints, settings->hosts);
 	deployment_init(&view->deployed, &view->network);
 	return view->network.link_count > 0 ||
-	       fail(problem, "the TED has no links; the IGP needs `mpls-te on` and `mpls-te export`");
+	       fail(problem,
+		    "the TED has no links; the IGP needs `mpls-te on` and `mpls-te export`");
 }
 
 static void view_close(struct view *view)
@@ -139,8 +140,9 @@ static bool run_steps(struct view *view, struct step *steps, struct problem *pro
 	case ROLLOUT_ROLLED_BACK:
 		return fail(problem, "a router failed, so the change was rolled back");
 	case ROLLOUT_STUCK:
-		return fail(problem,
-			    "a router failed and cannot be restored, so both the old and the new segments were kept; run the command again");
+		return fail(
+			problem,
+			"a router failed and cannot be restored, so both the old and the new segments were kept; run the command again");
 	}
 	return true;
 }
@@ -242,10 +244,11 @@ static bool check_unstitched(const struct view *view, const char *dag, struct pr
 			continue;
 		darr_foreach_p (view->deployed.segments, other)
 			if (strcmp(other->dag, dag) != 0 && ends_in(other, policy->binding_sid))
-				return fail(problem,
-					    "%s still sends to binding SID %u, with color %u; remove that first, or use --force",
-					    view->network.routers[other->router].name,
-					    policy->binding_sid, other->color);
+				return fail(
+					problem,
+					"%s still sends to binding SID %u, with color %u; remove that first, or use --force",
+					view->network.routers[other->router].name,
+					policy->binding_sid, other->color);
 	}
 	return true;
 }
@@ -258,8 +261,9 @@ bool action_delete(const struct settings *settings, struct problem *problem)
 	bool ok = view_open(&view, settings, problem);
 
 	if (ok && !read_routers(&view) && !settings->force)
-		ok = fail(problem,
-			  "a router that cannot be read may still send into the DAG; use --force to delete it anyway");
+		ok = fail(
+			problem,
+			"a router that cannot be read may still send into the DAG; use --force to delete it anyway");
 	ok = ok && (settings->force || check_unstitched(&view, name, problem));
 	if (ok) {
 		steps = rollout_steps(&view.deployed, name, NULL);
@@ -375,8 +379,8 @@ bool action_watch(const struct settings *settings, struct problem *problem)
 	do {
 		struct view view;
 
-		watcher.settled = view_open(&view, settings, problem) &&
-				  replan(&watcher, &view, problem);
+		watcher.settled =
+			view_open(&view, settings, problem) && replan(&watcher, &view, problem);
 		view_close(&view);
 		if (watcher.settled)
 			problem->text[0] = '\0';

@@ -9,7 +9,7 @@
 
 struct settings {
 	struct command command; /* without words, no router is contacted */
-	struct host *hosts;	/* darr */
+	struct host_name *hosts;	/* darr */
 	const char *ted_file;
 	const char *ted_router;
 	const char *picture;

@@ -177,8 +177,8 @@ static void choose_links(struct dag *dag, const struct request *request,
 		if (to_egress[link->from] == link->cost + to_egress[link->to])
 			dag->member[l] = true;
 		else
-			candidates[count++] = (struct candidate){ l, detour,
-								  from_ingress[link->from] };
+			candidates[count++] =
+				(struct candidate){ l, detour, from_ingress[link->from] };
 	}
 	for (int r = 0; r < network->router_count; r++) {
 		builder.behind[r] = -UNREACHED;
@@ -231,8 +231,8 @@ static bool set_limits(struct dag *dag, const struct request *request, const int
 		if (to_egress[r] == UNREACHED)
 			return fail(problem, "no path from %s to an egress meets the constraints",
 				    request->network->routers[r].name);
-		dag->limit[r] = to_egress[r] + intent->slack +
-				to_egress[r] * intent->slack_percent / 100;
+		dag->limit[r] =
+			to_egress[r] + intent->slack + to_egress[r] * intent->slack_percent / 100;
 	}
 	return true;
 }

@@ -108,7 +108,8 @@ static bool matches_igp(struct encoder *encoder, int source, int only, bool is_h
 
 		if (r == target)
 			continue;
-		matches = !(splits && visits[i].after_split) && node_sid_label(network, r, target) &&
+		matches = !(splits && visits[i].after_split) &&
+			  node_sid_label(network, r, target) &&
 			  splits_alike(encoder, r, r == source ? only : NOWHERE);
 		darr_foreach_p (network->routers[r].out, l) {
 			int next = network->links[*l].to;
@@ -207,8 +208,8 @@ static bool add_node_list(struct encoder *encoder, struct segment *segment, int 
 
 	list = darr_appendz(segment->lists);
 	list->weight = link ? encoder->dag->weights[only] : 1;
-	list->labels[list->label_count++] = node_sid_label(encoder->network, segment->router,
-							   target);
+	list->labels[list->label_count++] =
+		node_sid_label(encoder->network, segment->router, target);
 	finish_list(encoder, list, target, room - 1);
 	return true;
 }
@@ -248,7 +249,8 @@ static struct ipaddr policy_endpoint(const struct request *request)
 	if (IS_IPADDR_NONE(&endpoint) && darr_len(request->intent->egresses) == 1)
 		for (int r = 0; r < network->router_count; r++)
 			if (request->egress[r])
-				endpoint = network->routers[r].node->info.router_id[network->family];
+				endpoint =
+					network->routers[r].node->info.router_id[network->family];
 	if (IS_IPADDR_NONE(&endpoint))
 		endpoint.ipa_type = network->family == TED_IPV6 ? IPADDR_V6 : IPADDR_V4;
 	return endpoint;

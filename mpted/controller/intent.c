@@ -262,9 +262,10 @@ static bool read_ends(const struct field *root, struct intent *intent)
 
 	for (size_t i = 1; i < darr_len(intent->ingresses); i++)
 		if (!intent->ingresses[i].bandwidth != !intent->ingresses[0].bandwidth)
-			return fail(root->problem,
-				    "ingresses[%zu].bandwidth: give one for every ingress or for none",
-				    intent->ingresses[i].bandwidth ? 0 : i);
+			return fail(
+				root->problem,
+				"ingresses[%zu].bandwidth: give one for every ingress or for none",
+				intent->ingresses[i].bandwidth ? 0 : i);
 	return read_address(member(root, "endpoint"), &intent->endpoint);
 }
 
@@ -282,9 +283,12 @@ static bool read_affinity_bit(const struct field *field, void *arg)
 static bool read_affinities(struct field field, struct te_constraints *constraints)
 {
 	return is_object_of(&field, "includeAny, includeAll, excludeAny") &&
-	       read_each(member(&field, "includeAny"), read_affinity_bit, &constraints->include_any) &&
-	       read_each(member(&field, "includeAll"), read_affinity_bit, &constraints->include_all) &&
-	       read_each(member(&field, "excludeAny"), read_affinity_bit, &constraints->exclude_any);
+	       read_each(member(&field, "includeAny"), read_affinity_bit,
+			 &constraints->include_any) &&
+	       read_each(member(&field, "includeAll"), read_affinity_bit,
+			 &constraints->include_all) &&
+	       read_each(member(&field, "excludeAny"), read_affinity_bit,
+			 &constraints->exclude_any);
 }
 
 static bool read_pair(const struct field *field, struct intent_link *link)
@@ -404,8 +408,9 @@ bool intent_parse(struct intent *intent, struct json_object *json, struct proble
 	int metric = TE_METRIC_TE;
 
 	*intent = (struct intent){};
-	if (!is_object_of(&root,
-			  "name, color, ingresses, egresses, endpoint, routes, bandwidth, family, metric, slack, slackPercent, affinities, exclude, links, weights, protection, bindingSids") ||
+	if (!is_object_of(
+		    &root,
+		    "name, color, ingresses, egresses, endpoint, routes, bandwidth, family, metric, slack, slackPercent, affinities, exclude, links, weights, protection, bindingSids") ||
 	    !read_name(member(&root, "name"), intent->name) || !required(member(&root, "color")) ||
 	    !read_number(member(&root, "color"), 1, UINT32_MAX, &intent->color) ||
 	    !read_choice(member(&root, "family"), families, &family) ||

@@ -127,7 +127,8 @@ static bool read_option(int option, struct arguments *arguments, struct settings
 		settings->force = true;
 		return true;
 	case OPTION_TIMEOUT:
-		return read_count("--timeout", 1, 3600, &settings->command.timeout_seconds, problem);
+		return read_count("--timeout", 1, 3600, &settings->command.timeout_seconds,
+				  problem);
 	case OPTION_PARALLEL:
 		return read_count("--parallel", 1, 256, &settings->command.parallel, problem);
 	case OPTION_DRAIN:
@@ -158,7 +159,8 @@ static bool check_arguments(const struct arguments *arguments, const struct sett
 	if (settings->ted_file && settings->ted_router)
 		return fail(problem, "give either --ted or --ted-from");
 	if (!arguments->command && !(action->run == action_plan && settings->ted_file))
-		return fail(problem, "say how to reach the routers, e.g. --command 'ssh {name} vtysh'%s",
+		return fail(problem,
+			    "say how to reach the routers, e.g. --command 'ssh {name} vtysh'%s",
 			    action->run == action_plan ? ", or plan offline with --ted FILE" : "");
 	return true;
 }
@@ -189,7 +191,7 @@ static bool read_arguments(int argc, char **argv, struct arguments *arguments,
 }
 
 /* The format of hosts(5). */
-static bool read_hosts(const char *path, struct host **hosts, struct problem *problem)
+static bool read_hosts(const char *path, struct host_name **hosts, struct problem *problem)
 {
 	char *text = read_text_file(path, problem);
 	bool ok = text != NULL;
@@ -197,7 +199,7 @@ static bool read_hosts(const char *path, struct host **hosts, struct problem *pr
 
 	for (unsigned int number = 1; ok && rest; number++) {
 		char *line = strsep(&rest, "\n");
-		struct host host = {};
+		struct host_name host = {};
 		const char *address;
 		const char *name;
 
@@ -231,7 +233,8 @@ static bool run(const struct arguments *arguments, struct settings *settings,
 {
 	if (arguments->hosts_file && !read_hosts(arguments->hosts_file, &settings->hosts, problem))
 		return false;
-	if (arguments->intent_file && !read_intent(arguments->intent_file, &settings->intent, problem))
+	if (arguments->intent_file &&
+	    !read_intent(arguments->intent_file, &settings->intent, problem))
 		return false;
 	if (arguments->name)
 		strlcpy(settings->intent.name, arguments->name, sizeof(settings->intent.name));

@@ -32,9 +32,9 @@ static void drop_shared_names(struct network *network)
 }
 
 static void add_routers(struct network *network, const struct ted_graph *graph,
-			const struct host *hosts)
+			const struct host_name *hosts)
 {
-	const struct host *host;
+	const struct host_name *host;
 
 	for (int r = 0; r < network->router_count; r++) {
 		struct router *router = &network->routers[r];
@@ -85,8 +85,8 @@ static void add_links(struct network *network, const struct ted_graph *graph, en
 		link->to = (int)edge->to->index;
 		link->cost = te_edge_cost(edge, metric);
 		link->igp_metric = te_edge_cost(edge, TE_METRIC_IGP);
-		link->capacity = (double)(info->max_bandwidth ? info->max_bandwidth
-							      : info->max_reservable);
+		link->capacity =
+			(double)(info->max_bandwidth ? info->max_bandwidth : info->max_reservable);
 		if (has_one_neighbor(edge)) {
 			link->adjacency_sid = info->adjacency_sid[network->family];
 			link->protected_sid = info->backup_adjacency_sid[network->family];
@@ -102,8 +102,8 @@ static void add_links(struct network *network, const struct ted_graph *graph, en
 			network->links[l].capacity = largest > 0 ? largest : 1e9;
 }
 
-void network_init(struct network *network, struct ted *ted, const struct te_constraints *constraints,
-		  const struct host *hosts)
+void network_init(struct network *network, struct ted *ted,
+		  const struct te_constraints *constraints, const struct host_name *hosts)
 {
 	const struct ted_graph *graph = ted_graph(ted);
 

@@ -11,7 +11,7 @@
 #define UNREACHED (INT64_MAX / 4)
 
 /* A line of the hosts file: OSPF floods no names. */
-struct host {
+struct host_name {
 	struct ipaddr address;
 	char name[NAME_SIZE];
 };
@@ -47,8 +47,8 @@ struct network {
 };
 
 /* The TED must stay unchanged for as long as the network is used. `hosts` is a darr. */
-void network_init(struct network *network, struct ted *ted, const struct te_constraints *constraints,
-		  const struct host *hosts);
+void network_init(struct network *network, struct ted *ted,
+		  const struct te_constraints *constraints, const struct host_name *hosts);
 void network_free(struct network *network);
 /* By name or by any of its addresses; NOWHERE if unknown. */
 int network_find(const struct network *network, const char *name);

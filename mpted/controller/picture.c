@@ -60,7 +60,8 @@ static void write_dot(const struct plan *plan, FILE *file)
 	const struct network *network = plan->request->network;
 	const int *r;
 
-	fprintf(file, "digraph \"%s\" {\n\trankdir=LR;\n\tnode [shape=box, style=\"rounded,filled\"];\n",
+	fprintf(file,
+		"digraph \"%s\" {\n\trankdir=LR;\n\tnode [shape=box, style=\"rounded,filled\"];\n",
 		plan->request->intent->name);
 	darr_foreach_p (plan->trace.order, r)
 		fprintf(file, "\tr%d [label=\"%s\\n%s\", fillcolor=\"%s\"];\n", *r,

@@ -24,10 +24,11 @@ bool plan_fits(const struct plan *plan, struct problem *problem)
 			continue;
 		ted_bandwidth_text((uint64_t)(plan->trace.share[l] * plan->request->bandwidth),
 				   needed);
-		return fail(problem,
-			    "bandwidth: %s -> %s would carry %s but has %s; ask for less or allow more slack",
-			    network->routers[link->from].name, network->routers[link->to].name,
-			    needed, ted_bandwidth_text((uint64_t)link->capacity, capacity));
+		return fail(
+			problem,
+			"bandwidth: %s -> %s would carry %s but has %s; ask for less or allow more slack",
+			network->routers[link->from].name, network->routers[link->to].name, needed,
+			ted_bandwidth_text((uint64_t)link->capacity, capacity));
 	}
 	return true;
 }
@@ -51,7 +52,8 @@ static bool check_policies(const struct plan *plan, const struct deployment *dep
 		if (found && strcmp(found->dag, policy->dag) != 0)
 			return fail(problem, "color: %s has a policy of color %u to %pIA, %s%s",
 				    router, policy->color, &policy->endpoint,
-				    found->dag[0] ? "of the DAG " : "configured by hand", found->dag);
+				    found->dag[0] ? "of the DAG " : "configured by hand",
+				    found->dag);
 	}
 	return true;
 }
@@ -84,8 +86,8 @@ bool plan_make(struct plan *plan, struct request *request, const struct deployme
 	*plan = (struct plan){ .request = request };
 	for (int r = 0; r < request->network->router_count; r++)
 		if (deployed->routers[r].max_depth)
-			request->max_depth[r] = MIN(request->max_depth[r],
-						    deployed->routers[r].max_depth);
+			request->max_depth[r] =
+				MIN(request->max_depth[r], deployed->routers[r].max_depth);
 
 	ok = dag_compute(&plan->dag, request, problem) &&
 	     encode(request, &plan->dag, &encoded, problem) &&
@@ -97,7 +99,8 @@ bool plan_make(struct plan *plan, struct request *request, const struct deployme
 	trace_run(&plan->trace, request->network, plan->version.segments, request->demand);
 	plan->steps = rollout_steps(deployed, request->intent->name, plan->version.segments);
 	plan->change = classify(plan, deployed);
-	return check_policies(plan, deployed, problem) && (request->may_overload || plan_fits(plan, problem));
+	return check_policies(plan, deployed, problem) &&
+	       (request->may_overload || plan_fits(plan, problem));
 }
 
 void plan_free(struct plan *plan)

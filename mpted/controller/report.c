@@ -81,7 +81,8 @@ static const char *action_of(const struct step *step)
 	return step->before ? "update" : "create";
 }
 
-static const char *title_of(const struct network *network, const struct segment *segment, char *text)
+static const char *title_of(const struct network *network, const struct segment *segment,
+			    char *text)
 {
 	const char *router = network->routers[segment->router].name;
 
@@ -168,7 +169,8 @@ static void print_links(const struct plan *plan)
 		snprintfrr(text, sizeof(text), "%s -> %s", network->routers[link->from].name,
 			   network->routers[link->to].name);
 		printf("  %-36s", text);
-		printf(" %-18s %6.1f%%", ipaddr2str(link_next_hop(network, link), text, sizeof(text)),
+		printf(" %-18s %6.1f%%",
+		       ipaddr2str(link_next_hop(network, link), text, sizeof(text)),
 		       100 * plan->trace.share[*l]);
 		if (loaded)
 			printf(" %11.1f%%", 100 * plan_utilisation(plan, *l));
@@ -352,6 +354,6 @@ void report_step(const struct network *network, const struct step *step)
 	char text[TEXT_SIZE];
 
 	printf("  %s%s %s: %s%s\n", step->is_undo ? "undo: " : "", action_of(step),
-	       title_of(network, step_segment(step), text), step->done ? "done" : "FAILED: ",
-	       step->done ? "" : step->problem.text);
+	       title_of(network, step_segment(step), text),
+	       step->done ? "done" : "FAILED: ", step->done ? "" : step->problem.text);
 }

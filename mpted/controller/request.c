@@ -171,10 +171,10 @@ static void apply_constraints(struct request *request)
 		const struct link *link = &network->links[l];
 
 		request->weights[l] = 1;
-		request->usable[l] = !request->egress[link->from] &&
-				     te_check_edge(&constraints, link->edge) == TE_USABLE &&
-				     (link->adjacency_sid ||
-				      !IS_IPADDR_NONE(link_next_hop(network, link)));
+		request->usable[l] =
+			!request->egress[link->from] &&
+			te_check_edge(&constraints, link->edge) == TE_USABLE &&
+			(link->adjacency_sid || !IS_IPADDR_NONE(link_next_hop(network, link)));
 	}
 	for (int r = 0; r < network->router_count; r++) {
 		int msd = network->routers[r].node->info.msd;

@@ -176,7 +176,8 @@ bool segments_from_state(struct json_object *json, int router, struct segment **
 	struct json_object *colors = json_object_object_get(json, "colorRange");
 
 	for (size_t kind = 0; kind < array_size(kinds); kind++)
-		if (!json_object_is_type(json_object_object_get(json, kinds[kind]), json_type_array))
+		if (!json_object_is_type(json_object_object_get(json, kinds[kind]),
+					 json_type_array))
 			return fail(problem, "its answer has no \"%s\"", kinds[kind]);
 
 	for (size_t kind = 0; kind < array_size(kinds); kind++) {
@@ -224,8 +225,8 @@ static void list_to_yang(const struct sid_list *list, size_t id, struct json_obj
 char *segment_to_yang(const struct segment *segment)
 {
 	struct json_object *root = json_object_new_object();
-	struct json_object *json = json_add_object(
-		json_add_array(root, segment->is_policy ? "frr-mpted:policy" : "frr-mpted:junction"));
+	struct json_object *json = json_add_object(json_add_array(
+		root, segment->is_policy ? "frr-mpted:policy" : "frr-mpted:junction"));
 	struct json_object *array;
 	const struct prefix *route;
 	char *text;

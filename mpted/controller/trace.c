@@ -35,7 +35,8 @@ enum sid_kind sid_lookup(const struct network *network, int router, mpls_label_t
 	const int *l;
 
 	darr_foreach_p (network->routers[router].out, l) {
-		if (label && (network->links[*l].adjacency_sid == label || network->links[*l].protected_sid == label)) {
+		if (label && (network->links[*l].adjacency_sid == label ||
+			      network->links[*l].protected_sid == label)) {
 			*index = *l;
 			return SID_ADJACENCY;
 		}
@@ -81,8 +82,8 @@ static void spread(struct tracer *tracer, struct leg *leg, int router)
 			continue;
 		*darr_append(leg->crossings) = (struct crossing){ *l, part };
 		tracer->part[link->to] += part;
-		tracer->length[link->to] = MAX(tracer->length[link->to],
-					       tracer->length[router] + link->cost);
+		tracer->length[link->to] =
+			MAX(tracer->length[link->to], tracer->length[router] + link->cost);
 	}
 }
 

@@ -15,7 +15,8 @@ DECLARE_MTYPE(MPTECTL);
 #define NOWHERE (-1)
 #define NAME_SIZE MPTE_NAME_SIZE
 
-#define array_new(type, count) ((type *)XCALLOC(MTYPE_MPTECTL, ((size_t)(count) + 1) * sizeof(type)))
+#define array_new(type, count) \
+	((type *)XCALLOC(MTYPE_MPTECTL, ((size_t)(count) + 1) * sizeof(type)))
 #define array_free(array) XFREE(MTYPE_MPTECTL, array)
 
 struct problem {

@@ -98,9 +98,10 @@ static bool bind_plan(const struct chooser *chooser, uint32_t color, struct segm
 			continue;
 		segment->color = color;
 		old = segments_find(chooser->own, segment);
-		segment->binding_sid = old && old->binding_sid
-					       ? old->binding_sid
-					       : next_binding_sid(chooser, segment->router, &cursor);
+		segment->binding_sid =
+			old && old->binding_sid
+				? old->binding_sid
+				: next_binding_sid(chooser, segment->router, &cursor);
 		labels[segment->router] = segment->binding_sid;
 		ok = ok && segment->binding_sid;
 	}
@@ -109,7 +110,8 @@ static bool bind_plan(const struct chooser *chooser, uint32_t color, struct segm
 		darr_foreach_p (segment->lists, list)
 			for (int i = 0; i < list->label_count; i++)
 				if (list->labels[i] & UNBOUND_JUNCTION)
-					list->labels[i] = labels[list->labels[i] & ~UNBOUND_JUNCTION];
+					list->labels[i] =
+						labels[list->labels[i] & ~UNBOUND_JUNCTION];
 	array_free(labels);
 	return ok ||
 	       fail(chooser->problem,
@@ -154,12 +156,14 @@ static struct segment *overlay(const struct chooser *chooser, uint32_t color,
 				*darr_append(merged->lists) = *list;
 	}
 	darr_foreach_p (chooser->own, segment)
-		if ((segment->is_policy || segment->color == color) && !segments_find(bound, segment))
+		if ((segment->is_policy || segment->color == color) &&
+		    !segments_find(bound, segment))
 			segments_add(&both, segment);
 	return both;
 }
 
-static bool safe_in_place(const struct chooser *chooser, uint32_t color, const struct segment *bound)
+static bool safe_in_place(const struct chooser *chooser, uint32_t color,
+			  const struct segment *bound)
 {
 	struct segment *both = overlay(chooser, color, bound);
 	struct trace trace;
@@ -233,7 +237,8 @@ static bool new_color(const struct chooser *chooser, uint32_t *color)
 		if (!color_in_use(chooser, *color))
 			return true;
 	}
-	return fail(chooser->problem, "no color is free in the color-range of every junction router");
+	return fail(chooser->problem,
+		    "no color is free in the color-range of every junction router");
 }
 
 struct option {
@@ -300,7 +305,8 @@ static bool choose(const struct chooser *chooser, struct version *version)
 	if (ok && !best.safe && (darr_len(colors) < 2 || !best.version.segments)) {
 		segments_free(&best.version.segments);
 		best.version.in_place = false;
-		ok = new_color(chooser, &fresh) && bind_plan(chooser, fresh, &best.version.segments);
+		ok = new_color(chooser, &fresh) &&
+		     bind_plan(chooser, fresh, &best.version.segments);
 	}
 	*version = best.version;
 	darr_free(colors);

@@ -12,9 +12,11 @@
 
 #define MPTE_STR "Multipath Traffic Engineering\n"
 #define JUNCTION_STR "Junction segment\nColor of the DAG\nColor\n"
-#define POLICY_STR "Ingress policy\nColor of the policy\nColor\nEgress, or the null address for several\nIPv4 address\nIPv6 address\n"
+#define POLICY_STR \
+	"Ingress policy\nColor of the policy\nColor\nEgress, or the null address for several\nIPv4 address\nIPv6 address\n"
 #define LIST_STR "Weighted segment list\nNumber of the list\n"
-#define LIST_OPTIONS_STR "Share of the traffic\nWeight; 0 keeps the list but sends nothing\nSend to this neighbor, not where the first label leads\nIPv4 address\nIPv6 address\n"
+#define LIST_OPTIONS_STR \
+	"Share of the traffic\nWeight; 0 keeps the list but sends nothing\nSend to this neighbor, not where the first label leads\nIPv4 address\nIPv6 address\n"
 #define LABELS_STR "Label stack\nLabels, outermost first\n"
 
 static int refuse(struct vty *vty, const char *text)
@@ -28,7 +30,8 @@ static const struct lyd_node *candidate_root(struct vty *vty)
 	return yang_dnode_get(vty->candidate_config->dnode, MPTE_XPATH);
 }
 
-static int change(struct vty *vty, const char *xpath, enum nb_operation operation, const char *value)
+static int change(struct vty *vty, const char *xpath, enum nb_operation operation,
+		  const char *value)
 {
 	nb_cli_enqueue_change(vty, xpath, operation, value);
 	return nb_cli_apply_changes(vty, NULL);
@@ -128,18 +131,21 @@ DEFPY_YANG(no_mpte_policy, no_mpte_policy_cmd,
 	return edit_policy(vty, true, color, endpoint_str);
 }
 
-DEFPY_YANG(mpte_dag, mpte_dag_cmd, "[no] dag ![NAME]",
+DEFPY_YANG(mpte_dag, mpte_dag_cmd, "[no] dag ![NAME$name]",
 	   NO_STR "The controller's DAG that this belongs to\nName of the intent\n")
 {
 	if (!no && !is_plain_name(name))
-		return refuse(vty, "a DAG's name is a letter or digit, then up to 62 of those or \"._-\"");
+		return refuse(
+			vty,
+			"a DAG's name is a letter or digit, then up to 62 of those or \"._-\"");
 	return change(vty, "./dag", no ? NB_OP_DESTROY : NB_OP_MODIFY, name);
 }
 
 DEFPY_YANG(mpte_binding_sid, mpte_binding_sid_cmd, "[no] binding-sid ![(16-1048575)$label]",
 	   NO_STR "The incoming label\nLabel\n")
 {
-	const struct lyd_node *holder = yang_dnode_get(vty->candidate_config->dnode, VTY_CURR_XPATH);
+	const struct lyd_node *holder =
+		yang_dnode_get(vty->candidate_config->dnode, VTY_CURR_XPATH);
 	struct config_error error;
 
 	if (!no && holder && !check_binding_sid(holder, (mpls_label_t)label, &error))
@@ -169,8 +175,8 @@ static int set_list(struct vty *vty, int64_t id, const char *weight, const char 
 
 	if (count > MPTE_LABELS_MAX) {
 		snprintf(error.text, sizeof(error.text),
-			 "the list has %d labels, but the maximum SID depth is never above %d", count,
-			 MPTE_LABELS_MAX);
+			 "the list has %d labels, but the maximum SID depth is never above %d",
+			 count, MPTE_LABELS_MAX);
 		return refuse(vty, error.text);
 	}
 	for (int i = 0; i < count; i++) {

@@ -101,15 +101,18 @@ bool check_sid_list(const struct mpte_settings *settings, const struct sid_list 
 		return refuse(error, "a segment list needs \"via\", \"labels\" or both");
 	if (has_via && (ipaddr_is_zero(&list->via) ||
 			(IS_IPADDR_V6(&list->via) && IN6_IS_ADDR_LINKLOCAL(&list->via.ipaddr_v6))))
-		return refuse(error, "via %pIA does not say which neighbor; give its address on the link's subnet",
-			      &list->via);
+		return refuse(
+			error,
+			"via %pIA does not say which neighbor; give its address on the link's subnet",
+			&list->via);
 	if (settings->max_depth && pushed > settings->max_depth)
 		return refuse(error, "the list pushes %d labels, but the maximum SID depth is %u",
 			      pushed, settings->max_depth);
 	return true;
 }
 
-bool check_binding_sid(const struct lyd_node *holder, mpls_label_t label, struct config_error *error)
+bool check_binding_sid(const struct lyd_node *holder, mpls_label_t label,
+		       struct config_error *error)
 {
 	const struct lyd_node *other;
 

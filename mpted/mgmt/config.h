@@ -29,7 +29,8 @@ bool check_color(const struct mpte_settings *settings, bool is_junction, uint32_
 bool check_sid_list(const struct mpte_settings *settings, const struct sid_list *list,
 		    struct config_error *error);
 /* Whether the junction or policy `holder` may have the label. */
-bool check_binding_sid(const struct lyd_node *holder, mpls_label_t label, struct config_error *error);
+bool check_binding_sid(const struct lyd_node *holder, mpls_label_t label,
+		       struct config_error *error);
 /* Everything under `root`, as if it had these settings. */
 bool check_config(const struct lyd_node *root, const struct mpte_settings *settings,
 		  struct config_error *error);

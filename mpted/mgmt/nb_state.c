@@ -205,9 +205,10 @@ static int notify_status(const struct policy *policy)
 
 	listnode_add(leaves, yang_data_new_uint32(NOTIFICATION "/color", policy->key.color));
 	if (!policy_is_junction(policy))
-		listnode_add(leaves, yang_data_new_ip(NOTIFICATION "/endpoint", &policy->key.endpoint));
-	listnode_add(leaves,
-		     yang_data_new_string(NOTIFICATION "/status", mpte_status_name(policy->status)));
+		listnode_add(leaves,
+			     yang_data_new_ip(NOTIFICATION "/endpoint", &policy->key.endpoint));
+	listnode_add(leaves, yang_data_new_string(NOTIFICATION "/status",
+						  mpte_status_name(policy->status)));
 	if (policy->reason[0])
 		listnode_add(leaves, yang_data_new_string(NOTIFICATION "/reason", policy->reason));
 	return nb_notification_send(NOTIFICATION, leaves);

@@ -120,7 +120,8 @@ static void print_hop(struct vty *vty, const char *kind, const struct glue_nexth
 		labels_text(hop->labels, hop->label_count, labels));
 }
 
-static void print_list(struct vty *vty, const struct policy *policy, const struct segment_list *list)
+static void print_list(struct vty *vty, const struct policy *policy,
+		       const struct segment_list *list)
 {
 	const struct glue_nexthop *hop;
 	char labels[LABELS_TEXT_SIZE];
@@ -192,9 +193,11 @@ static bool is_in_ted(const struct interface *ifp)
 	const struct connected *connected;
 
 	frr_each (if_connected_const, ifp->connected, connected) {
-		struct ipaddr address = { .ipa_type = (enum ipaddr_type_t)connected->address->family };
+		struct ipaddr address = { .ipa_type =
+						  (enum ipaddr_type_t)connected->address->family };
 
-		memcpy(&address.ip.addr, &connected->address->u.prefix, prefix_blen(connected->address));
+		memcpy(&address.ip.addr, &connected->address->u.prefix,
+		       prefix_blen(connected->address));
 		if (ted_link_by_address(mpte_ted(), &address))
 			return true;
 	}
@@ -215,7 +218,8 @@ static void show_problems(struct vty *vty, struct json_object *json)
 		unsigned int problems = is_in_ted(ifp) ? glue_interface_problems(ifp) & ~shown : 0;
 
 		shown |= problems & ~per_interface;
-		for (unsigned int problem = GLUE_NO_MPLS; problem <= GLUE_PROBLEM_LAST; problem <<= 1) {
+		for (unsigned int problem = GLUE_NO_MPLS; problem <= GLUE_PROBLEM_LAST;
+		     problem <<= 1) {
 			if (!(problems & problem))
 				continue;
 			glue_problem_text(problem, ifp->name, text, sizeof(text));
@@ -313,7 +317,8 @@ DEFPY(show_mpte_ted, show_mpte_ted_cmd, "show mpls mpte ted [json$uj]",
 	if (uj)
 		return vty_json(vty, ted_to_json(mpte_ted()));
 	if (!graph->node_count)
-		vty_out(vty, "The TED is empty; the IGP needs \"mpls-te on\" and \"mpls-te export\"\n");
+		vty_out(vty,
+			"The TED is empty; the IGP needs \"mpls-te on\" and \"mpls-te export\"\n");
 	for (size_t i = 0; i < graph->node_count; i++)
 		print_ted_node(vty, graph->nodes[i]);
 	return CMD_SUCCESS;
