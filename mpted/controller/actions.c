@@ -36,7 +36,7 @@ static struct json_object *fetch_ted(const struct settings *settings, const char
 					      problem);
 	if (is_address || is_plain_name(router))
 		return fleet_read_ted(&settings->command, router, router, problem);
-	fail(problem, "\"%s\" is neither a router's name nor its address", router);
+	fail_with(problem, "\"%s\" is neither a router's name nor its address", router);
 	return NULL;
 }
 
@@ -54,7 +54,7 @@ static struct json_object *load_ted(const struct settings *settings, struct prob
 	if (settings->ted_router)
 		return fetch_ted(settings, settings->ted_router, problem);
 
-	fail(problem, "give an intent, --ted FILE or --ted-from ROUTER, to find the routers");
+	fail_with(problem, "give an intent, --ted FILE or --ted-from ROUTER, to find the routers");
 	darr_foreach_p (settings->intent.ingresses, ingress)
 		if (!json)
 			json = fetch_ted(settings, ingress->router, problem);
@@ -74,8 +74,8 @@ static bool view_open(struct view *view, const struct settings *settings, struct
 	network_init(&view->network, view->ted, &settings->intent.constraints, settings->hosts);
 	deployment_init(&view->deployed, &view->network);
 	return view->network.link_count > 0 ||
-	       fail(problem,
-		    "the TED has no links; the IGP needs `mpls-te on` and `mpls-te export`");
+	       fail_with(problem,
+			 "the TED has no links; the IGP needs `mpls-te on` and `mpls-te export`");
 }
 
 static void view_close(struct view *view)
@@ -128,19 +128,20 @@ static bool run_steps(struct view *view, struct step *steps, struct problem *pro
 		int r = step_segment(step)->router;
 
 		if (!view->deployed.routers[r].read)
-			return fail(problem, "%s is needed but cannot be read; nothing was changed",
-				    view->network.routers[r].name);
+			return fail_with(problem,
+					 "%s is needed but cannot be read; nothing was changed",
+					 view->network.routers[r].name);
 	}
 
 	switch (rollout_run(steps, &ops)) {
 	case ROLLOUT_DONE:
 		break;
 	case ROLLOUT_LEFTOVERS:
-		return fail(problem, "old segments remain on a router; run the command again");
+		return fail_with(problem, "old segments remain on a router; run the command again");
 	case ROLLOUT_ROLLED_BACK:
-		return fail(problem, "a router failed, so the change was rolled back");
+		return fail_with(problem, "a router failed, so the change was rolled back");
 	case ROLLOUT_STUCK:
-		return fail(
+		return fail_with(
 			problem,
 			"a router failed and cannot be restored, so both the old and the new segments were kept; run the command again");
 	}
@@ -244,7 +245,7 @@ static bool check_unstitched(const struct view *view, const char *dag, struct pr
 			continue;
 		darr_foreach_p (view->deployed.segments, other)
 			if (strcmp(other->dag, dag) != 0 && ends_in(other, policy->binding_sid))
-				return fail(
+				return fail_with(
 					problem,
 					"%s still sends to binding SID %u, with color %u; remove that first, or use --force",
 					view->network.routers[other->router].name,
@@ -261,7 +262,7 @@ bool action_delete(const struct settings *settings, struct problem *problem)
 	bool ok = view_open(&view, settings, problem);
 
 	if (ok && !read_routers(&view) && !settings->force)
-		ok = fail(
+		ok = fail_with(
 			problem,
 			"a router that cannot be read may still send into the DAG; use --force to delete it anyway");
 	ok = ok && (settings->force || check_unstitched(&view, name, problem));

@@ -8,8 +8,8 @@
 #include "mpted/controller/network.h"
 
 struct settings {
-	struct command command; /* without words, no router is contacted */
-	struct host_name *hosts;	/* darr */
+	struct command command;	 /* without words, no router is contacted */
+	struct host_name *hosts; /* darr */
 	const char *ted_file;
 	const char *ted_router;
 	const char *picture;

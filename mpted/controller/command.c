@@ -64,9 +64,9 @@ bool command_parse(struct command *command, const char *text, struct problem *pr
 		end_word(&command->words, &word);
 
 	if (quote)
-		return fail(problem, "a quote is not closed");
+		return fail_with(problem, "a quote is not closed");
 	if (!command->words || (!strstr(text, "{name}") && !strstr(text, "{address}")))
-		return fail(problem, "it needs {name} or {address}, as in 'ssh {name} vtysh'");
+		return fail_with(problem, "it needs {name} or {address}, as in 'ssh {name} vtysh'");
 	program = strrchr(command->words[0], '/');
 	if (!strcmp(program ? program + 1 : command->words[0], "ssh"))
 		command->quote = true;
@@ -167,7 +167,7 @@ static bool start(struct process *process, const struct command *command)
 	process->err = tmpfile();
 	error = process->out && process->err ? spawn(process, argv) : errno;
 	if (error) {
-		fail(&process->job->problem, "cannot run %s: %s", argv[0], strerror(error));
+		fail_with(&process->job->problem, "cannot run %s: %s", argv[0], strerror(error));
 		close_files(process);
 	}
 	strings_free(&argv);
@@ -189,7 +189,7 @@ static void summarise(struct problem *problem, const char *out, const char *err)
 {
 	char *to = problem->text;
 
-	fail(problem, "%s %s", out, err);
+	fail_with(problem, "%s %s", out, err);
 	for (const char *from = problem->text; *from; from++)
 		if (*from != ' ' || (to > problem->text && from[1] && from[1] != ' '))
 			*to++ = *from;
@@ -209,11 +209,12 @@ static void finish(struct process *process, int status, const struct command *co
 		*json = '\0';
 	}
 	if (process->timed_out)
-		fail(&job->problem, "no answer within %u s", command->timeout_seconds);
+		fail_with(&job->problem, "no answer within %u s", command->timeout_seconds);
 	else if (!job->problem.text[0])
 		summarise(&job->problem, out, job->answer ? "" : err);
 	if (!job->answer && !job->problem.text[0])
-		fail(&job->problem, status ? "the command failed" : "no answer; is mpted running?");
+		fail_with(&job->problem,
+			  status ? "the command failed" : "no answer; is mpted running?");
 
 	darr_free(out);
 	darr_free(err);

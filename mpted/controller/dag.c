@@ -229,8 +229,9 @@ static bool set_limits(struct dag *dag, const struct request *request, const int
 		if (!request->ingress[r])
 			continue;
 		if (to_egress[r] == UNREACHED)
-			return fail(problem, "no path from %s to an egress meets the constraints",
-				    request->network->routers[r].name);
+			return fail_with(problem,
+					 "no path from %s to an egress meets the constraints",
+					 request->network->routers[r].name);
 		dag->limit[r] =
 			to_egress[r] + intent->slack + to_egress[r] * intent->slack_percent / 100;
 	}

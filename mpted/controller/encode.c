@@ -310,8 +310,8 @@ bool encode(const struct request *request, const struct dag *dag, struct segment
 
 	darr_foreach_p (*plan, segment)
 		if (darr_len(segment->lists) > MPTE_LISTS_MAX)
-			return fail(problem, "%s would need %u segment lists; the most is %d",
-				    request->network->routers[segment->router].name,
-				    darr_len(segment->lists), MPTE_LISTS_MAX);
+			return fail_with(problem, "%s would need %u segment lists; the most is %d",
+					 request->network->routers[segment->router].name,
+					 darr_len(segment->lists), MPTE_LISTS_MAX);
 	return true;
 }

@@ -25,7 +25,7 @@ struct json_object *fleet_read_ted(const struct command *command, const char *na
 
 	answer = json_object_get(jobs->answer);
 	if (!answer)
-		fail(problem, "cannot read the TED from %s: %s", name, jobs->problem.text);
+		fail_with(problem, "cannot read the TED from %s: %s", name, jobs->problem.text);
 	jobs_free(&jobs);
 	return answer;
 }
@@ -103,8 +103,9 @@ static void send_edits(const struct command *command, const struct network *netw
 		size_t j = 0;
 
 		if (!line) {
-			fail(&seen->routers[r].problem,
-			     "its lists and routes exceed the %d bytes of one command", VTY_BUFSIZ);
+			fail_with(&seen->routers[r].problem,
+				  "its lists and routes exceed the %d bytes of one command",
+				  VTY_BUFSIZ);
 			continue;
 		}
 		while (j < darr_len(routers) && routers[j] != r)
@@ -131,14 +132,14 @@ static bool check_step(struct step *step, const struct deployment *seen)
 	bool configured = step->after ? found && segment_same_config(found, step->after) : !found;
 
 	if (!state->read || !configured)
-		return fail(&step->problem, "%s",
-			    state->problem.text[0] ? state->problem.text
-						   : "the router did not take the change");
+		return fail_with(&step->problem, "%s",
+				 state->problem.text[0] ? state->problem.text
+							: "the router did not take the change");
 
 	/* An old list may be down for good; but the old segment must be back in the kernel. */
 	step->done = !found || (step->is_undo ? !found->installing : found->health == SEGMENT_UP);
 	if (!step->done)
-		fail(&step->problem, "it does not come up: %s", found->reason);
+		fail_with(&step->problem, "it does not come up: %s", found->reason);
 	return !step->done;
 }
 

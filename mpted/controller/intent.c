@@ -43,14 +43,15 @@ static struct field element(const struct field *parent, size_t index)
 
 static bool expected(const struct field *field, const char *what)
 {
-	return fail(field->problem, "%s: expected %s, found %.60s",
-		    field->path[0] ? field->path : "the intent", what,
-		    json_object_to_json_string_ext(field->json, JSON_C_TO_STRING_NOSLASHESCAPE));
+	return fail_with(
+		field->problem, "%s: expected %s, found %.60s",
+		field->path[0] ? field->path : "the intent", what,
+		json_object_to_json_string_ext(field->json, JSON_C_TO_STRING_NOSLASHESCAPE));
 }
 
 static bool required(struct field field)
 {
-	return field.present || fail(field.problem, "%s: missing", field.path);
+	return field.present || fail_with(field.problem, "%s: missing", field.path);
 }
 
 /* NULL unless the value is a string, and one without an embedded NUL. */
@@ -81,8 +82,8 @@ static bool is_object_of(const struct field *field, const char *keys)
 
 		snprintfrr(word, sizeof(word), " %s,", iter.key);
 		if (!is_plain_name(iter.key) || !strstr(list, word))
-			return fail(field->problem, "%s: unknown field; the fields are %s",
-				    member(field, iter.key).path, keys);
+			return fail_with(field->problem, "%s: unknown field; the fields are %s",
+					 member(field, iter.key).path, keys);
 	}
 	return true;
 }
@@ -202,8 +203,8 @@ static bool read_route(const struct field *field, void *arg)
 	masked = route;
 	apply_mask(&masked);
 	if (memcmp(&masked.u, &route.u, sizeof(route.u)) != 0)
-		return fail(field->problem, "%s: %s has host bits set; its network is %pFX",
-			    field->path, text, &masked);
+		return fail_with(field->problem, "%s: %s has host bits set; its network is %pFX",
+				 field->path, text, &masked);
 
 	darr_foreach_p (*routes, other)
 		if (prefix_same(other, &route))
@@ -257,12 +258,12 @@ static bool read_ends(const struct field *root, struct intent *intent)
 	    !read_each(member(root, "egresses"), read_egress, intent))
 		return false;
 	if (!intent->ingresses || !intent->egresses)
-		return fail(root->problem, "%s: needs at least one router",
-			    intent->ingresses ? "egresses" : "ingresses");
+		return fail_with(root->problem, "%s: needs at least one router",
+				 intent->ingresses ? "egresses" : "ingresses");
 
 	for (size_t i = 1; i < darr_len(intent->ingresses); i++)
 		if (!intent->ingresses[i].bandwidth != !intent->ingresses[0].bandwidth)
-			return fail(
+			return fail_with(
 				root->problem,
 				"ingresses[%zu].bandwidth: give one for every ingress or for none",
 				intent->ingresses[i].bandwidth ? 0 : i);
@@ -353,14 +354,15 @@ static bool read_shape(const struct field *root, struct intent *intent)
 	    !read_choice(weights, methods, &equal))
 		return false;
 	if (member(root, "links").present && !intent->links)
-		return fail(root->problem, "links: needs at least one link, or leave it out");
+		return fail_with(root->problem, "links: needs at least one link, or leave it out");
 	if (weights.present && intent->fixed_weights)
-		return fail(root->problem, "weights: leave it out when \"links\" gives weights");
+		return fail_with(root->problem,
+				 "weights: leave it out when \"links\" gives weights");
 	if (equal)
 		intent->fixed_weights = true;
 
 	if (slack.present && percent.present)
-		return fail(root->problem, "slackPercent: give either it or \"slack\"");
+		return fail_with(root->problem, "slackPercent: give either it or \"slack\"");
 	if (intent->links && !percent.present)
 		intent->slack = UINT32_MAX;
 	return read_number(slack, 0, UINT32_MAX, &intent->slack) &&

@@ -88,8 +88,8 @@ static bool read_count(const char *option, unsigned int min, unsigned int max, u
 	unsigned long value = strtoul(optarg, &end, 10);
 
 	if (!isdigit((unsigned char)optarg[0]) || *end || value < min || value > max)
-		return fail(problem, "%s: expected a whole number from %u to %u, found \"%s\"",
-			    option, min, max, optarg);
+		return fail_with(problem, "%s: expected a whole number from %u to %u, found \"%s\"",
+				 option, min, max, optarg);
 	*count = (unsigned int)value;
 	return true;
 }
@@ -107,7 +107,7 @@ static bool read_option(int option, struct arguments *arguments, struct settings
 	case 'n':
 		arguments->name = optarg;
 		return is_plain_name(optarg) ||
-		       fail(problem, "--name: \"%s\" is not the name of a DAG", optarg);
+		       fail_with(problem, "--name: \"%s\" is not the name of a DAG", optarg);
 	case 't':
 		settings->ted_file = optarg;
 		return true;
@@ -139,7 +139,7 @@ static bool read_option(int option, struct arguments *arguments, struct settings
 		fputs(usage, stdout);
 		exit(EXIT_SUCCESS);
 	default:
-		return fail(problem, "wrong option");
+		return fail_with(problem, "wrong option");
 	}
 }
 
@@ -149,19 +149,20 @@ static bool check_arguments(const struct arguments *arguments, const struct sett
 	const struct action *action = arguments->action;
 
 	if (arguments->name && (action->plans || arguments->intent_file))
-		return fail(problem, "--name is for show and delete, in place of an intent");
+		return fail_with(problem, "--name is for show and delete, in place of an intent");
 	if (!arguments->intent_file && (action->plans || (action->changes && !arguments->name)))
-		return fail(problem, "%s needs an intent file", action->name);
+		return fail_with(problem, "%s needs an intent file", action->name);
 	if (settings->picture && !action->plans)
-		return fail(problem, "%s draws no picture", action->name);
+		return fail_with(problem, "%s draws no picture", action->name);
 	if (settings->json && action->changes)
-		return fail(problem, "--json is for plan and show");
+		return fail_with(problem, "--json is for plan and show");
 	if (settings->ted_file && settings->ted_router)
-		return fail(problem, "give either --ted or --ted-from");
+		return fail_with(problem, "give either --ted or --ted-from");
 	if (!arguments->command && !(action->run == action_plan && settings->ted_file))
-		return fail(problem,
-			    "say how to reach the routers, e.g. --command 'ssh {name} vtysh'%s",
-			    action->run == action_plan ? ", or plan offline with --ted FILE" : "");
+		return fail_with(
+			problem,
+			"say how to reach the routers, e.g. --command 'ssh {name} vtysh'%s",
+			action->run == action_plan ? ", or plan offline with --ted FILE" : "");
 	return true;
 }
 
@@ -180,9 +181,9 @@ static bool read_arguments(int argc, char **argv, struct arguments *arguments,
 		if (!strcmp(argv[optind], actions[i].name))
 			arguments->action = &actions[i];
 	if (!arguments->action)
-		return fail(problem, "expected a command: plan, apply, show, delete or watch");
+		return fail_with(problem, "expected a command: plan, apply, show, delete or watch");
 	if (argc - optind > 2)
-		return fail(problem, "one intent at a time, please");
+		return fail_with(problem, "one intent at a time, please");
 	arguments->intent_file = argv[optind + 1];
 
 	if (arguments->command && !command_parse(&settings->command, arguments->command, problem))
@@ -209,7 +210,7 @@ static bool read_hosts(const char *path, struct host_name **hosts, struct proble
 			continue;
 		name = strtok_r(NULL, " \t\r", &line);
 		if (str2ipaddr(address, &host.address) != 0 || !name || !is_plain_name(name)) {
-			ok = fail(problem, "line %u: expected an address and a name", number);
+			ok = fail_with(problem, "line %u: expected an address and a name", number);
 			break;
 		}
 		strlcpy(host.name, name, sizeof(host.name));

@@ -183,13 +183,13 @@ bool picture_write(const struct plan *plan, const char *path, struct problem *pr
 	FILE *file;
 
 	if (!svg && !(ending && !strcasecmp(ending, ".dot")))
-		return fail(problem, "%s: a picture's name ends in .svg or .dot", path);
+		return fail_with(problem, "%s: a picture's name ends in .svg or .dot", path);
 	file = fopen(path, "w");
 	if (!file)
-		return fail(problem, "%s: %s", path, strerror(errno));
+		return fail_with(problem, "%s: %s", path, strerror(errno));
 	if (svg)
 		write_svg(plan, file);
 	else
 		write_dot(plan, file);
-	return fclose(file) == 0 || fail(problem, "%s: %s", path, strerror(errno));
+	return fclose(file) == 0 || fail_with(problem, "%s: %s", path, strerror(errno));
 }

@@ -24,7 +24,7 @@ bool plan_fits(const struct plan *plan, struct problem *problem)
 			continue;
 		ted_bandwidth_text((uint64_t)(plan->trace.share[l] * plan->request->bandwidth),
 				   needed);
-		return fail(
+		return fail_with(
 			problem,
 			"bandwidth: %s -> %s would carry %s but has %s; ask for less or allow more slack",
 			network->routers[link->from].name, network->routers[link->to].name, needed,
@@ -46,14 +46,14 @@ static bool check_policies(const struct plan *plan, const struct deployment *dep
 		if (!policy->is_policy)
 			continue;
 		if (policy->color >= state->first_color && policy->color <= state->last_color)
-			return fail(problem, "color: %s reserves %u to %u for junctions", router,
-				    state->first_color, state->last_color);
+			return fail_with(problem, "color: %s reserves %u to %u for junctions",
+					 router, state->first_color, state->last_color);
 		found = segments_find(deployed->segments, policy);
 		if (found && strcmp(found->dag, policy->dag) != 0)
-			return fail(problem, "color: %s has a policy of color %u to %pIA, %s%s",
-				    router, policy->color, &policy->endpoint,
-				    found->dag[0] ? "of the DAG " : "configured by hand",
-				    found->dag);
+			return fail_with(
+				problem, "color: %s has a policy of color %u to %pIA, %s%s", router,
+				policy->color, &policy->endpoint,
+				found->dag[0] ? "of the DAG " : "configured by hand", found->dag);
 	}
 	return true;
 }

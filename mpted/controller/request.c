@@ -16,7 +16,7 @@ static bool find_router(const struct resolver *resolver, const char *field, cons
 {
 	*router = network_find(resolver->request->network, name);
 	return *router != NOWHERE || resolver->tolerant ||
-	       fail(resolver->problem, "%s: no router \"%s\" in the TED", field, name);
+	       fail_with(resolver->problem, "%s: no router \"%s\" in the TED", field, name);
 }
 
 static bool place_ends(const struct resolver *resolver, const char *field,
@@ -34,15 +34,15 @@ static bool place_ends(const struct resolver *resolver, const char *field,
 		if (r == NOWHERE)
 			continue;
 		if (request->ingress[r] || request->egress[r])
-			return fail(resolver->problem, "%s: %s is already an %s", field,
-				    end->router, request->ingress[r] ? "ingress" : "egress");
+			return fail_with(resolver->problem, "%s: %s is already an %s", field,
+					 end->router, request->ingress[r] ? "ingress" : "egress");
 		/* The node of a failed router stays in the TED until it ages out. */
 		if (resolver->tolerant && !request->network->routers[r].out)
 			continue;
 		by_router[r] = end;
 		any = true;
 	}
-	return any || fail(resolver->problem, "%s: none is connected to the network", field);
+	return any || fail_with(resolver->problem, "%s: none is connected to the network", field);
 }
 
 static void share_demand(struct request *request)
@@ -85,8 +85,8 @@ static bool mark_pair(const struct resolver *resolver, const char *field,
 			weights[*l] = pair->weight;
 	}
 	return any || resolver->tolerant ||
-	       fail(resolver->problem, "%s: no link from %s to %s in the TED", field, pair->from,
-		    pair->to);
+	       fail_with(resolver->problem, "%s: no link from %s to %s in the TED", field,
+			 pair->from, pair->to);
 }
 
 static bool keep_listed_links(const struct resolver *resolver)
@@ -101,7 +101,7 @@ static bool keep_listed_links(const struct resolver *resolver)
 	darr_foreach_p (request->intent->links, pair)
 		ok = ok && mark_pair(resolver, "links", pair, listed, request->weights);
 	if (ok && !sort_topologically(network, listed, &order))
-		ok = fail(resolver->problem, "links: they form a loop");
+		ok = fail_with(resolver->problem, "links: they form a loop");
 	for (int l = 0; l < network->link_count; l++)
 		request->usable[l] = request->usable[l] && listed[l];
 
@@ -145,14 +145,14 @@ static bool drop_excluded(const struct resolver *resolver)
 		if (r == NOWHERE)
 			continue;
 		if (request->ingress[r])
-			return fail(resolver->problem, "exclude.routers: %s is an ingress",
-				    end->router);
+			return fail_with(resolver->problem, "exclude.routers: %s is an ingress",
+					 end->router);
 		request_avoid(request, r);
 	}
 	darr_foreach_p (request->intent->excluded_links, address)
 		if (!resolver->tolerant && !ted_link_by_address(request->network->ted, address))
-			return fail(resolver->problem,
-				    "exclude.links: no link has the address %pIA", address);
+			return fail_with(resolver->problem,
+					 "exclude.links: no link has the address %pIA", address);
 	return drop_excluded_pairs(resolver);
 }
 

@@ -178,7 +178,7 @@ bool segments_from_state(struct json_object *json, int router, struct segment **
 	for (size_t kind = 0; kind < array_size(kinds); kind++)
 		if (!json_object_is_type(json_object_object_get(json, kinds[kind]),
 					 json_type_array))
-			return fail(problem, "its answer has no \"%s\"", kinds[kind]);
+			return fail_with(problem, "its answer has no \"%s\"", kinds[kind]);
 
 	for (size_t kind = 0; kind < array_size(kinds); kind++) {
 		for (size_t i = 0; i < length_at(json, kinds[kind]); i++) {

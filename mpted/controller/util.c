@@ -12,7 +12,7 @@
 DEFINE_MGROUP(MPTECTL, "mptectl");
 DEFINE_MTYPE(MPTECTL, MPTECTL, "MPTE controller");
 
-bool fail(struct problem *problem, const char *format, ...)
+bool fail_with(struct problem *problem, const char *format, ...)
 {
 	va_list args;
 
@@ -27,7 +27,7 @@ bool fail_in(struct problem *problem, const char *where)
 {
 	struct problem inner = *problem;
 
-	return fail(problem, "%s: %s", where, inner.text);
+	return fail_with(problem, "%s: %s", where, inner.text);
 }
 
 void make_printable(char *text)
@@ -50,7 +50,7 @@ static char *decode_utf16(char *bytes, struct problem *problem)
 	darr_ensure_cap(text, room);
 	out = text;
 	if (iconv(converter, &in, &left, &out, &room) == (size_t)-1) {
-		fail(problem, "the file is marked as UTF-16 but is not; save it as UTF-8");
+		fail_with(problem, "the file is marked as UTF-16 but is not; save it as UTF-8");
 		darr_free(text);
 	} else {
 		darr_setlen(text, (size_t)(out - text));
@@ -89,7 +89,7 @@ char *read_text_file(const char *path, struct problem *problem)
 	char *text = file ? read_stream(file) : NULL;
 
 	if (!text)
-		fail(problem, "%s", strerror(errno));
+		fail_with(problem, "%s", strerror(errno));
 	if (file && !is_stdin)
 		fclose(file);
 	if (text && (starts_with(text, "\xff\xfe") || starts_with(text, "\xfe\xff")))
@@ -100,7 +100,7 @@ char *read_text_file(const char *path, struct problem *problem)
 	if (starts_with(text, "\xef\xbb\xbf"))
 		darr_remove_n(text, 0, 3);
 	if (memchr(text, '\0', darr_len(text))) {
-		fail(problem, "the file holds NUL bytes; save it as UTF-8 text");
+		fail_with(problem, "the file holds NUL bytes; save it as UTF-8 text");
 		darr_free(text);
 		return NULL;
 	}
@@ -122,8 +122,8 @@ struct json_object *parse_json(const char *text, struct problem *problem)
 
 		for (size_t i = 0; i < end && text[i]; i++)
 			line += text[i] == '\n';
-		fail(problem, "line %u: not valid JSON: %s", line,
-		     error == json_tokener_success ? "null" : json_tokener_error_desc(error));
+		fail_with(problem, "line %u: not valid JSON: %s", line,
+			  error == json_tokener_success ? "null" : json_tokener_error_desc(error));
 	}
 	json_tokener_free(tokener);
 	return json;

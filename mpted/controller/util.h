@@ -24,7 +24,7 @@ struct problem {
 };
 
 /* Describes the problem and returns false. */
-bool fail(struct problem *problem, const char *format, ...) PRINTFRR(2, 3);
+bool fail_with(struct problem *problem, const char *format, ...) PRINTFRR(2, 3);
 /* Puts `where` before the description and returns false. */
 bool fail_in(struct problem *problem, const char *where);
 

@@ -114,9 +114,10 @@ static bool bind_plan(const struct chooser *chooser, uint32_t color, struct segm
 						labels[list->labels[i] & ~UNBOUND_JUNCTION];
 	array_free(labels);
 	return ok ||
-	       fail(chooser->problem,
-		    "bindingSids: too few labels from %u to %u are unused and outside the SRGB and SRLB",
-		    request->intent->first_binding_sid, request->intent->last_binding_sid);
+	       fail_with(
+		       chooser->problem,
+		       "bindingSids: too few labels from %u to %u are unused and outside the SRGB and SRLB",
+		       request->intent->first_binding_sid, request->intent->last_binding_sid);
 }
 
 /* Decided from the labels alone, since the links that a list names may be gone from the TED. */
@@ -237,8 +238,8 @@ static bool new_color(const struct chooser *chooser, uint32_t *color)
 		if (!color_in_use(chooser, *color))
 			return true;
 	}
-	return fail(chooser->problem,
-		    "no color is free in the color-range of every junction router");
+	return fail_with(chooser->problem,
+			 "no color is free in the color-range of every junction router");
 }
 
 struct option {

@@ -1,0 +1,178 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""mptectl against real routers with OSPF-SR: the network of the draft's figure 1."""
+
+import json
+import signal
+import subprocess
+
+import pytest
+from harness import eventually, expect_json, running_network
+
+from labkit import mpte
+from labkit.mpte import FIGURE_1, intent
+
+# The draft's figure 3, with Z, Y, X, V, U and W as A, C, F, D, G and H.
+SOUTHWARD = intent("A-C A-D C-F C-D D-G F-G F-H G-H")
+NORTHWARD = intent("A-C A-D D-C D-G C-F C-G G-F G-H F-H")
+
+
+@pytest.fixture(scope="module")
+def network():
+    with running_network(FIGURE_1, mpte.figure_1_configs()) as network:
+        mpte.adjacency_sids(network, "A")
+        yield network
+
+
+@pytest.fixture
+def controller(network, tmp_path):
+    controller = mpte.Controller(network, tmp_path)
+    yield controller
+    controller.run("delete", SOUTHWARD, "--force")
+
+
+def deployed(controller):
+    return controller.json("show", None, "--ted-from=A")["segments"]
+
+
+def junctions(controller):
+    return {
+        (segment["router"], segment["color"]): segment["bindingSid"]
+        for segment in deployed(controller)
+        if segment["type"] == "junction"
+    }
+
+
+def steps(output):
+    """Lines such as "create G", from the log of apply."""
+    return [line.strip().partition(":")[0] for line in output.splitlines()[1:]]
+
+
+def wrapper(controller, script):
+    """An option that runs shell code before each vtysh, with the router's name in $router."""
+    file = controller.directory / "wrapper"
+    file.write_text(f'#!/bin/sh\nrouter=$1; shift; cd {controller.directory}\n{script}\nexec "$@"\n')
+    file.chmod(0o755)
+    return f"--command={file} {{name}} {controller.vtysh}"
+
+
+def test_apply_works_from_the_egress_and_a_second_one_changes_nothing(network, controller):
+    assert steps(controller.run("apply", NORTHWARD)) == [f"create {r}" for r in "GCDA"]
+
+    assert {segment["state"] for segment in deployed(controller)} == {"up"}
+    for (router, _), label in junctions(controller).items():
+        assert network[router].json(f"show mpls table {label}")["installed"]
+    route = {"protocol": "mpte", "installed": True}
+    expect_json(network["A"], "show ip route", {mpte.STEERED: [route]})
+
+    no_edits = wrapper(controller, 'case "$*" in *"mgmt edit"*) exit 1;; esac')
+    assert "nothing to change" in controller.run("apply", NORTHWARD, no_edits)
+
+    assert steps(controller.run("delete", NORTHWARD))[0] == "remove A"
+    assert deployed(controller) == []
+    assert mpte.STEERED not in network["A"].json("show ip route")
+
+
+def test_new_weights_are_a_local_change_and_a_reversed_link_a_global_one(controller):
+    controller.run("apply", SOUTHWARD)
+    first = junctions(controller)
+
+    reweighted = intent("A-C A-D C-F:3 C-D D-G F-G F-H G-H")
+    assert controller.json("plan", reweighted)["change"] == "local"
+    assert steps(controller.run("apply", reweighted)) == ["update C"]
+    assert junctions(controller) == first
+
+    assert controller.json("plan", NORTHWARD)["change"] == "global"
+    order = steps(controller.run("apply", NORTHWARD))
+    assert order == ["create G", "create C", "create D", "update A", "remove C", "remove F"]
+    second = junctions(controller)
+    assert {color for _, color in first} == {100} and {color for _, color in second} == {101}
+    assert not set(first.values()) & set(second.values())
+
+
+def test_a_router_that_goes_out_of_reach_rolls_the_change_back(controller):
+    controller.run("apply", SOUTHWARD)
+    before = deployed(controller)
+
+    loses_d = """case "$router $*" in "D "*"mgmt edit"*) echo no route to host >&2; exit 255;; esac"""
+    done = controller.attempt("apply", NORTHWARD, wrapper(controller, loses_d))
+    assert done.returncode == 1 and "rolled back" in done.stderr
+    assert "create D: junction color 101: FAILED: no route to host" in done.stdout
+    assert deployed(controller) == before
+
+    done = controller.attempt("apply", NORTHWARD, wrapper(controller, '[ $router = D ] && exit 255'))
+    assert done.returncode == 1 and "D is needed but cannot be read" in done.stderr
+    assert deployed(controller) == before
+
+
+def test_a_refused_binding_sid_rolls_the_change_back_with_the_cause(network, controller):
+    network["D"].configure(f"mpls lsp 24000 {FIGURE_1.address('G-D')} implicit-null")
+    done = controller.attempt("apply", NORTHWARD, "--timeout=3")
+    network["D"].configure("no mpls lsp 24000")
+    assert done.returncode == 1 and "binding SID 24000 collides" in done.stdout
+    assert deployed(controller) == []
+
+
+@pytest.mark.parametrize("victim", ["C", "A", "F"])
+def test_the_next_run_finishes_what_a_killed_one_began(controller, victim):
+    controller.run("apply", SOUTHWARD)
+    kill = f'case "$router $*" in "{victim} "*"mgmt edit"*) kill -9 $PPID; exit;; esac'
+    done = controller.attempt("apply", NORTHWARD, wrapper(controller, kill), "--parallel=1")
+    assert done.returncode == -signal.SIGKILL
+    assert {color for _, color in junctions(controller)} == {100, 101}
+
+    assert "create G" not in steps(controller.run("apply", NORTHWARD))
+    assert set(junctions(controller)) == {("C", 101), ("D", 101), ("G", 101)}
+
+
+def test_two_ingresses_share_a_dag_and_another_is_stitched_to_it(network, controller):
+    shared = intent(ingresses=["B", {"router": "C", "bindingSid": 30000}], slack=15, routes=[])
+    access = intent(name="access", color=60, egresses=[{"router": "C", "bindingSid": 30000}])
+    controller.run("apply", shared, "--ted-from=A")
+    controller.run("apply", access)
+
+    policies = {s["router"]: s for s in deployed(controller) if s["type"] == "policy"}
+    assert set(policies) == {"A", "B", "C"}
+    assert policies["A"]["segmentLists"][0]["labels"][-1] == 30000
+    assert network["C"].json("show mpls table 30000")["installed"]
+
+    refused = controller.attempt("delete", shared)
+    assert refused.returncode == 1 and "A still sends to binding SID 30000" in refused.stderr
+    controller.run("delete", None, "--name=access", "--ted-from=A")
+
+
+def test_arguments_survive_the_shell_at_the_far_end_of_ssh(controller):
+    ssh = controller.directory / "ssh"
+    ssh.write_text('#!/bin/sh\nshift\nexec sh -c "$*"\n')
+    ssh.chmod(0o755)
+    controller.run("apply", SOUTHWARD, f"--command={ssh} {{address}} {controller.vtysh}")
+    assert len(junctions(controller)) == 2
+
+
+def test_a_ted_saved_from_a_router_gives_the_same_plan(network, controller):
+    file = controller.directory / "ted.json"
+    file.write_text(json.dumps(network["A"].json("show mpls mpte ted")))
+    wish = intent(slack=15)
+    assert controller.json("plan", wish, f"--ted={file}") == controller.json("plan", wish)
+
+
+def test_watch_removes_a_junction_that_lost_its_ways_out_and_brings_it_back(network, controller):
+    wish = intent("A-C A-D C-F C-G:2 D-F D-G:2 F-H G-H")
+
+    def routers():
+        return {router for router, _ in junctions(controller)}
+
+    with subprocess.Popen(controller.command("watch", wish, "--interval=200")) as watch:
+        try:
+            eventually(lambda: routers() == {"C", "D"})
+            for port in ("F-D", "G-D"):
+                network.set_link(port, up=False)
+            eventually(lambda: routers() == {"C"})
+            assert len(network["A"].json("show mpls mpte policy")["policies"][0]["segmentLists"]) == 1
+
+            for port in ("F-D", "G-D"):
+                network.set_link(port, up=True)
+            eventually(lambda: controller.json("plan", wish)["change"] == "none")
+            assert routers() == {"C", "D"}
+        finally:
+            watch.terminate()
+    assert watch.returncode == 0
