@@ -161,13 +161,15 @@ def test_watch_removes_a_junction_that_lost_its_ways_out_and_brings_it_back(netw
     def routers():
         return {router for router, _ in junctions(controller)}
 
+    def ingress_lists():
+        return len(network["A"].json("show mpls mpte policy")["policies"][0]["segmentLists"])
+
     with subprocess.Popen(controller.command("watch", wish, "--interval=200")) as watch:
         try:
             eventually(lambda: routers() == {"C", "D"})
             for port in ("F-D", "G-D"):
                 network.set_link(port, up=False)
-            eventually(lambda: routers() == {"C"})
-            assert len(network["A"].json("show mpls mpte policy")["policies"][0]["segmentLists"]) == 1
+            eventually(lambda: routers() == {"C"} and ingress_lists() == 1)
 
             for port in ("F-D", "G-D"):
                 network.set_link(port, up=True)

@@ -122,7 +122,7 @@ void world_init(struct world *world, unsigned int seed)
 	for (int r = 0; r < world->router_count; r++)
 		add_router(world, r);
 	for (int r = 1; r < world->router_count; r++)
-		add_link(world, r, MAX(0, r - 1 - (int)world_random(world, 3)), uniform);
+		add_link(world, r, r - 1 - (int)world_random(world, MIN(r, 3)), uniform);
 	for (unsigned int extra = 2 + world_random(world, count + 4); extra; extra--) {
 		unsigned int a = world_random(world, count);
 

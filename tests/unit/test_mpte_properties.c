@@ -53,12 +53,13 @@ static unsigned int seed_count(void)
 	return text ? (unsigned int)strtoul(text, NULL, 10) : DEFAULT_SEEDS;
 }
 
-#define check(world, condition)                                  \
-	do {                                                     \
-		if (!(condition))                                \
-			print_error("seed %u\n", (world)->seed); \
-		assert_true(condition);                          \
-	} while (0)
+#define check(world, condition) check_at(world, condition, #condition)
+
+static void check_at(const struct world *world, bool holds, const char *condition)
+{
+	if (!holds)
+		fail_msg("seed %u: %s", world->seed, condition);
+}
 
 static bool run_open(struct run *run, struct world *world, const struct intent *intent)
 {
