@@ -159,7 +159,10 @@ static void check_settings(struct event *event)
 		struct interface *ifp = if_lookup_by_index(link->ifindex, VRF_DEFAULT);
 		unsigned int before = link->problems;
 
-		if (ifp && link->checked && glue_interface_problems(ifp) != before)
+		if (!ifp || !link->checked)
+			continue;
+		link->problems = read_problems(ifp);
+		if (link->problems != before)
 			GLUE_NOTIFY(interface_changed, ifp);
 	}
 }
@@ -167,11 +170,14 @@ static void check_settings(struct event *event)
 unsigned int glue_interface_problems(const struct interface *ifp)
 {
 	struct link *link = link_get(ifp->ifindex);
+	unsigned int problems = read_problems(ifp);
 
+	/* A later question, as from a show command, must not hide a change from the next check. */
+	if (!link->checked)
+		link->problems = problems;
 	link->checked = true;
-	link->problems = read_problems(ifp);
 	event_add_timer(glue_session.options.loop, check_settings, NULL, CHECK_SECONDS, &t_check);
-	return link->problems;
+	return problems;
 }
 
 const char *glue_problem_text(enum glue_problem problem, const char *ifname, char *text,
