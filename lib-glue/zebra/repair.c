@@ -31,6 +31,7 @@ DEFINE_MTYPE(ZEBRA, REPAIR, "MPLS local repair");
 
 /* Time for the daemons to reconnect and repeat their labels, after zebra has died. */
 #define LEFTOVER_SECONDS 20
+#define INSPECT_SECONDS 2
 #define RETRY_SECONDS 10
 
 extern int retain_mode;
@@ -73,7 +74,7 @@ DECLARE_HASH(gated_labels, struct gated_label, item, gated_compare, gated_hash);
 
 static struct gated_labels_head gated_labels = INIT_HASH(gated_labels);
 static ifindex_t loop_gate;
-static struct event *t_leftovers;
+static struct event *t_leftovers, *t_loop_ready, *t_inspect;
 /* Set while some entry lacks its gates, so that rsvpd must repair label by label. */
 static struct event *t_retry;
 
@@ -95,14 +96,6 @@ static bool is_protected(const struct zebra_nhlfe *nhlfe)
 	       CHECK_FLAG(nhlfe->nexthop->flags, NEXTHOP_FLAG_HAS_BACKUP);
 }
 
-static void rewrite_if_ungated(struct hash_bucket *bucket, void *arg)
-{
-	struct zebra_lsp *lsp = bucket->data;
-
-	if (lsp->best_nhlfe && is_protected(lsp->best_nhlfe) && !gated_find(lsp->ile.in_label))
-		zebra_mpls_lsp_rewrite(lsp);
-}
-
 static void try_to_start(struct event *event);
 
 static void fall_back(const char *cause)
@@ -122,6 +115,7 @@ static void fall_back(const char *cause)
 #define NO_GATE "cannot create a veth interface with MPLS input"
 #define NO_LABEL "no label is left below net.mpls.platform_labels"
 
+/* Each offer makes rsvpd send its entries again, so those that lack gates get them. */
 static void try_to_start(struct event *event)
 {
 	event_cancel(&t_retry);
@@ -134,7 +128,6 @@ static void try_to_start(struct event *event)
 
 	inner_labels_reserve();
 	zebra_repair_offer(ZEBRA_ROUTE_RSVP, true);
-	hash_iterate(zebra_vrf_lookup_by_id(VRF_DEFAULT)->lsp_table, rewrite_if_ungated, NULL);
 }
 
 static const struct nexthop *backup_of(struct zebra_lsp *lsp, const struct nexthop *primary)
@@ -252,10 +245,16 @@ static int on_route(struct zapi_route *route, bool adding)
 	if (route->type != ZEBRA_ROUTE_RSVP || route->vrf_id != VRF_DEFAULT)
 		return 0;
 
-	if (!adding || !loop_gate || !loop || !if_is_operative(loop))
-		route_forget(&route->prefix);
-	else if (!route_divert(route, loop_gate))
-		fall_back(NO_LABEL);
+	if (adding && loop_gate && loop && if_is_operative(loop)) {
+		if (!route_divert(route, loop_gate))
+			fall_back(NO_LABEL);
+		return 0;
+	}
+
+	route_forget(&route->prefix);
+	/* zebra has not heard of the new gate from the kernel yet. */
+	if (adding && loop_gate && route->backup_nexthop_num)
+		event_add_timer(zrouter.master, try_to_start, NULL, 1, &t_loop_ready);
 	return 0;
 }
 
@@ -283,6 +282,18 @@ static int on_link_down(struct interface *ifp)
 	if (ifp->vrf->vrf_id == VRF_DEFAULT)
 		switches_link_down(ifp->ifindex);
 	return 0;
+}
+
+/* A damaged backup gate would otherwise show only when it is needed. */
+static void inspect_gates(struct event *event)
+{
+	event_add_timer(zrouter.master, inspect_gates, NULL, INSPECT_SECONDS, &t_inspect);
+	switches_replace_damaged();
+	if (loop_gate && !gate_is_intact(loop_gate, true)) {
+		gate_delete(loop_gate);
+		loop_gate = 0;
+		try_to_start(NULL);
+	}
 }
 
 static int on_flushed(uint8_t proto)
@@ -317,6 +328,8 @@ static int finish(void)
 	hook_unregister(zebra_repair_link_down, on_link_down);
 	hook_unregister(zebra_repair_flushed, on_flushed);
 	event_cancel(&t_leftovers);
+	event_cancel(&t_inspect);
+	event_cancel(&t_loop_ready);
 	event_cancel(&t_retry);
 
 	while ((gated = gated_labels_pop(&gated_labels)))
@@ -342,6 +355,7 @@ static int start(struct event_loop *loop)
 	routes_init();
 	switches_start(move_off_retired_switches);
 	event_add_timer(loop, delete_leftovers, NULL, LEFTOVER_SECONDS, &t_leftovers);
+	event_add_timer(loop, inspect_gates, NULL, INSPECT_SECONDS, &t_inspect);
 
 	hook_register(zebra_repair_lsp, on_lsp);
 	hook_register(zebra_repair_route, on_route);

@@ -21,8 +21,8 @@ void kernel_close(void);
 /* A veth pair that hands packets back to the label table while it is open. 0 on failure. */
 ifindex_t gate_create(bool open);
 void gate_set(ifindex_t gate, bool open);
-/* Asks the kernel: zebra hears of a new gate as down before it hears that it is up. */
-bool gate_is_open(ifindex_t gate);
+/* Whether nobody else has deleted it, or set either end up or down. */
+bool gate_is_intact(ifindex_t gate, bool open);
 void gate_delete(ifindex_t gate);
 /* Whether this is a gate, of this run or an earlier one. */
 bool is_gate(const struct interface *ifp);
@@ -65,6 +65,7 @@ bool switches_own(ifindex_t gate);
 
 void switches_start(void (*retired)(void));
 void switches_link_down(ifindex_t ifindex);
+void switches_replace_damaged(void);
 void switches_nexthop_failed(ifindex_t ifindex, const struct ipaddr *gateway);
 void switches_nexthop_restored(ifindex_t ifindex, const struct ipaddr *gateway);
 void switches_forget_failures(void);

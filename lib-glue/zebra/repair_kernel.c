@@ -7,8 +7,6 @@
 
 #include <fcntl.h>
 #include <stdalign.h>
-#include <net/if.h>
-#include <linux/if.h>
 #include <linux/netlink.h>
 #include <linux/rtnetlink.h>
 #include <linux/veth.h>
@@ -192,18 +190,38 @@ void gate_set(ifindex_t gate, bool open)
 			 safe_strerror(error));
 }
 
-static void read_link_flags(struct nlmsghdr *message, void *flags)
+struct link_state {
+	unsigned int flags;
+	ifindex_t peer;
+};
+
+static void read_link(struct nlmsghdr *message, void *arg)
 {
-	*(unsigned int *)flags = ((struct ifinfomsg *)NLMSG_DATA(message))->ifi_flags;
+	struct ifinfomsg *link = NLMSG_DATA(message);
+	struct rtattr *attributes[IFLA_MAX + 1];
+	struct link_state *state = arg;
+
+	netlink_parse_rtattr(attributes, IFLA_MAX, IFLA_RTA(link), (int)IFLA_PAYLOAD(message));
+	state->flags = link->ifi_flags;
+	if (attributes[IFLA_LINK])
+		state->peer = *(ifindex_t *)RTA_DATA(attributes[IFLA_LINK]);
 }
 
-bool gate_is_open(ifindex_t gate)
+static struct link_state link_state(ifindex_t ifindex)
 {
-	struct link_request request = link_request(RTM_GETLINK, gate);
-	unsigned int flags = 0;
+	struct link_request request = link_request(RTM_GETLINK, ifindex);
+	struct link_state state = {};
 
-	talk(&request.header, read_link_flags, &flags);
-	return CHECK_FLAG(flags, IFF_LOWER_UP);
+	talk(&request.header, read_link, &state);
+	return state;
+}
+
+bool gate_is_intact(ifindex_t gate, bool open)
+{
+	struct link_state state = link_state(gate);
+
+	return state.peer && !!CHECK_FLAG(state.flags, IFF_UP) == open &&
+	       CHECK_FLAG(link_state(state.peer).flags, IFF_UP);
 }
 
 void gate_delete(ifindex_t gate)

@@ -236,19 +236,18 @@ static bool retire(struct path_switch *path_switch)
 
 void switches_link_down(ifindex_t ifindex)
 {
+	throw_switches(&(struct neighbor){ .ifindex = ifindex });
+}
+
+void switches_replace_damaged(void)
+{
 	struct path_switch *path_switch;
 	bool move = false;
 
-	throw_switches(&(struct neighbor){ .ifindex = ifindex });
-
-	/* Someone shut or deleted a gate that should be open. */
-	frr_each (switches, &switches, path_switch) {
-		ifindex_t gate =
-			path_switch->thrown ? path_switch->backup_gate : path_switch->primary_gate;
-
-		if (gate == ifindex && !gate_is_open(gate))
+	frr_each (switches, &switches, path_switch)
+		if (!gate_is_intact(path_switch->primary_gate, !path_switch->thrown) ||
+		    !gate_is_intact(path_switch->backup_gate, path_switch->thrown))
 			move |= retire(path_switch);
-	}
 	if (move)
 		on_retired();
 }

@@ -19,6 +19,7 @@ import pytest
 
 from harness import eventually, running_network
 from labkit.fib import FibClient, via
+from labkit.network import LABEL_TABLE_SIZE
 from labkit.tap import Tap
 from labkit.topology import Topology
 from labkit.traffic import Traffic, accept
@@ -185,6 +186,44 @@ def test_a_label_beyond_the_kernels_table_is_reported(client):
         "granted 1048575",
         "failed 1048575",
     ]
+
+
+def test_gates_that_someone_deletes_are_made_again(network, client):
+    install(client, protected())
+    with traffic(network) as flows:
+        flows.wait_until_flowing()
+        links = json.loads(network["B"].run("ip -json link"))
+        gates = [link["ifname"] for link in links if link["ifname"].startswith("mplsgate")]
+        network["B"].run(
+            ["ip", "-force", "-batch", "-"],
+            "".join(f"link set {gate} group 7\n" for gate in gates) + "link delete group 7\n",
+        )
+        flows.wait_until_flowing()
+
+        assert "switched" in client.do("failed B-C")
+        eventually(lambda: stacks_now(network) == ON_BACKUP)
+        flows.wait_until_flowing()
+
+
+def test_a_head_end_sends_only_packets_that_fit_the_backup_too(network, client):
+    install(client, protected())
+    ping = f"ping -c 1 -W 1 -M do -I {TOPOLOGY.address('B-C')} {STEERED[False]} 2>&1 -s"
+    assert "mtu=1492" in network["B"].run(f"{ping} 1465 || true")
+
+
+def test_without_labels_of_its_own_the_module_leaves_repair_to_the_client(network):
+    router = network["B"]
+    eventually(lambda: not kernel_labels(router))
+    router.run("sysctl -w net.mpls.platform_labels=16")
+    with FibClient(router) as client, traffic(network) as flows:
+        install(client, protected())
+        eventually(lambda: client.do("failed B-E")[-1] == "not-switched")
+        assert "no label is left below net.mpls.platform_labels" in router.log("zebra")
+
+        router.run(f"sysctl -w net.mpls.platform_labels={LABEL_TABLE_SIZE}")
+        eventually(lambda: client.do("failed B-E")[-1] == "switched")
+        flows.wait_until_flowing()
+        assert "mplsgate" in router.run(f"ip -M route show {IN}")
 
 
 def test_protection_outlives_the_client(network, client):
