@@ -72,7 +72,7 @@ static void build_topology(const struct scenario *scenario)
 	struct sim *sim = scenario->sim;
 	size_t count = FEWEST_ROUTERS + sim_random(sim, MOST_ROUTERS - FEWEST_ROUTERS + 1);
 	size_t extra = count / 3 + sim_random(sim, count / 2 + 1);
-	bool some_unnumbered = one_in(sim, 8);
+	bool some_unnumbered = one_in(sim, 4) && sim->family == RSVP_IPV4; /* RFC 3477 */
 
 	for (size_t i = 1; i < count; i++)
 		add_link(sim, i - 1, i, some_unnumbered && one_in(sim, 4));

@@ -251,6 +251,7 @@ SIM_TEST(bfd_session_that_never_came_up_takes_nothing_down)
 
 SIM_TEST(unnumbered_neighbors_share_one_node_id_session)
 {
+	sim->family = RSVP_IPV4; /* RFC 3477 has no other */
 	sim_topology(sim, "A~B A~B");
 	sim_tunnel(sim, "T", "A B");
 	sim_tunnel(sim, "U", "A B#2");

@@ -8,6 +8,13 @@
 #define ACTIVE_PATHS .from = "B", .tunnel = "BFD", .where = has_active
 #define SREFRESHES(a, b) .from = (a), .to = (b), .type = RSVP_MSG_SREFRESH
 
+/* Routing is quick, or D's first answers to B would be lost and all be sent again. */
+static void network(struct sim *sim)
+{
+	figure_1(sim);
+	sim->igp_delay_ms = 0;
+}
+
 static struct rsvp_bsfrr_ready ready_in(struct sim *sim, const struct sim_message *message,
 					const char *plr)
 {
@@ -118,7 +125,7 @@ static void resend_with(struct sim *sim, const struct sim_message *original,
 
 SIM_TEST(lsps_with_the_same_link_bypass_and_sender_share_a_group)
 {
-	figure_1(sim);
+	network(sim);
 	sim_topology(sim, "B-C");
 	sim_tunnel(sim, "SAME", "A B C D")->protection = TUNNEL_PROTECT_NODE;
 	sim_tunnel(sim, "OTHER", "A B C#2 D")->protection = TUNNEL_PROTECT_NODE;
@@ -137,7 +144,7 @@ SIM_TEST(ready_object_names_the_plr_its_bypass_and_a_message_id)
 	struct rsvp_bsfrr_ready ready;
 	struct rsvp_bytes rest;
 
-	figure_1(sim);
+	network(sim);
 	sim_run(sim, SECONDS(5));
 	ready = offer_of_b(sim);
 	assert_address_equal(&ready.key.source, sim_id(sim, "B"));
@@ -163,7 +170,7 @@ SIM_TEST(merge_point_echoes_the_ready_object_with_its_own_message_id)
 {
 	struct rsvp_bsfrr_ready offer, answer;
 
-	figure_1(sim);
+	network(sim);
 	sim_run(sim, SECONDS(5));
 	offer = offer_of_b(sim);
 	answer = answer_of_d(sim);
@@ -176,7 +183,7 @@ SIM_TEST(merge_point_echoes_the_ready_object_with_its_own_message_id)
 
 SIM_TEST(reserved_field_and_message_id_flags_are_ignored)
 {
-	figure_1(sim);
+	network(sim);
 	sim_rewrite(sim, set_ignored_bits, .from = "C", .tunnel = "T");
 	settle(sim);
 	assert_true(protection_at(sim, "B", "T").summary_capable);
@@ -191,7 +198,7 @@ SIM_TEST(another_bypass_brings_new_message_ids_at_both_ends)
 {
 	struct rsvp_bsfrr_ready offer, answer;
 
-	figure_1(sim);
+	network(sim);
 	sim_topology(sim, "B-G G-D");
 	sim_run(sim, SECONDS(5));
 	offer = offer_of_b(sim);
@@ -208,7 +215,7 @@ SIM_TEST(another_bypass_brings_new_message_ids_at_both_ends)
 
 SIM_TEST(echo_that_differs_leaves_the_lsp_to_its_own_backup_path)
 {
-	figure_1(sim);
+	network(sim);
 	sim_rewrite(sim, change_groups, RESV_OF_T("C", "B"));
 	settle(sim);
 	assert_false(protection_at(sim, "B", "T").summary_capable);
@@ -223,7 +230,7 @@ SIM_TEST(echo_that_differs_leaves_the_lsp_to_its_own_backup_path)
 
 SIM_TEST(resv_without_the_echo_ends_the_capability)
 {
-	figure_1(sim);
+	network(sim);
 	sim_run(sim, SECONDS(5));
 	assert_true(protection_at(sim, "B", "T").summary_capable);
 
@@ -234,7 +241,7 @@ SIM_TEST(resv_without_the_echo_ends_the_capability)
 
 SIM_TEST(merge_point_without_summary_frr_gets_a_path_for_each_lsp)
 {
-	figure_1(sim);
+	network(sim);
 	add_tunnels(sim, "M", 9, "A B C D", TUNNEL_PROTECT_NODE);
 	sim_config(sim, "D")->summary_frr = false;
 	settle(sim);
@@ -248,7 +255,7 @@ SIM_TEST(merge_point_without_summary_frr_gets_a_path_for_each_lsp)
 
 SIM_TEST(merge_point_does_not_echo_for_a_bypass_that_it_lacks)
 {
-	figure_1(sim);
+	network(sim);
 	sim_rewrite(sim, change_bypasses, PATH_OF_T("C", "D"));
 	sim_run(sim, SECONDS(5));
 	assert_true(find_ready(sim, sim_last(sim, PATH_OF_T("C", "D")), "B", NULL));
@@ -257,7 +264,7 @@ SIM_TEST(merge_point_does_not_echo_for_a_bypass_that_it_lacks)
 
 SIM_TEST(bypass_with_too_small_an_mtu_is_not_assigned)
 {
-	figure_1(sim);
+	network(sim);
 	sim_port(sim, "F", "D")->mtu = 1400;
 	settle(sim);
 	assert_null(protection_at(sim, "B", "T").bypass);
@@ -267,7 +274,7 @@ SIM_TEST(bypass_with_too_small_an_mtu_is_not_assigned)
 
 SIM_TEST(plr_and_merge_point_remove_their_objects_and_others_pass_them_on)
 {
-	figure_1(sim);
+	network(sim);
 	sim_run(sim, SECONDS(5));
 
 	assert_true(find_ready(sim, sim_last(sim, PATH_OF_T("B", "C")), "A", NULL));
@@ -279,7 +286,7 @@ SIM_TEST(plr_and_merge_point_remove_their_objects_and_others_pass_them_on)
 
 SIM_TEST(router_without_summary_frr_forwards_the_objects_untouched)
 {
-	figure_1(sim);
+	network(sim);
 	sim_config(sim, "C")->summary_frr = false;
 	sim_config(sim, "F")->summary_frr = false;
 	sim_run(sim, SECONDS(5));
@@ -298,7 +305,7 @@ SIM_TEST(router_without_summary_frr_forwards_the_objects_untouched)
 
 SIM_TEST(merge_point_serves_whichever_of_two_plrs_repairs)
 {
-	figure_1(sim);
+	network(sim);
 	sim_run(sim, SECONDS(5));
 	assert_int_equal(protection_at(sim, "D", "T").binding_count, 2);
 	assert_int_not_equal(answer_of_d(sim).message_id.id,
@@ -318,7 +325,7 @@ SIM_TEST(one_path_reroutes_a_group_and_srefresh_follows_at_once)
 	struct rsvp_bsfrr_ready offer, answer;
 	uint64_t failed_at;
 
-	figure_1(sim);
+	network(sim);
 	add_tunnels(sim, "M", 99, "A B C D", TUNNEL_PROTECT_NODE);
 	sim_run(sim, SECONDS(5));
 	offer = offer_of_b(sim);
@@ -345,7 +352,7 @@ SIM_TEST(merged_state_takes_the_common_hop_sender_and_interval_of_the_active_obj
 	static const char *const tunnels[] = { "T", "U" };
 	struct rsvp_bsfrr_active active;
 
-	figure_1(sim);
+	network(sim);
 	sim_tunnel(sim, "U", "A B C D")->protection = TUNNEL_PROTECT_NODE;
 	settle(sim);
 	sim_link_down(sim, "B-C");
@@ -367,7 +374,7 @@ SIM_TEST(merged_state_takes_the_common_hop_sender_and_interval_of_the_active_obj
 
 SIM_TEST(rerouted_lsps_live_on_srefresh_alone)
 {
-	figure_1(sim);
+	network(sim);
 	settle(sim);
 	sim_link_down(sim, "B-C");
 	sim_run(sim, 6 * LONG_REFRESH);
@@ -382,7 +389,7 @@ SIM_TEST(lsps_that_are_not_capable_are_signalled_first)
 {
 	const size_t count = 700; /* more than go in one turn, or fit the window */
 
-	figure_1(sim);
+	network(sim);
 	settle(sim);
 	sim_rewrite(sim, remove_associations, .from = "C", .to = "B", .type = RSVP_MSG_RESV);
 	add_tunnels(sim, "M", count, "A B C D", TUNNEL_PROTECT_NODE);
@@ -399,7 +406,7 @@ SIM_TEST(groups_with_different_senders_take_an_active_object_each)
 {
 	size_t groups;
 
-	figure_1(sim);
+	network(sim);
 	sim_tunnel(sim, "OWN", "B C D")->protection = TUNNEL_PROTECT_NODE;
 	settle(sim);
 	sim_link_down(sim, "B-C");
@@ -419,7 +426,7 @@ SIM_TEST(one_active_object_may_name_several_groups)
 	struct rsvp_bsfrr_active active = { .refresh_ms = LONG_REFRESH };
 	uint32_t groups[3] = { 999 };
 
-	figure_1(sim);
+	network(sim);
 	sim_tunnel(sim, "U", "A B C D")->protection = TUNNEL_PROTECT_NODE;
 	sim_rewrite(sim, change_groups, .from = "C", .to = "D", .tunnel = "U");
 	sim_run(sim, SECONDS(5));
@@ -442,7 +449,7 @@ SIM_TEST(active_object_in_another_bypass_merges_nothing)
 	struct rsvp_bsfrr_active active = { .refresh_ms = LONG_REFRESH };
 	uint32_t group;
 
-	figure_1(sim);
+	network(sim);
 	sim_tunnel(sim, "STRANGER", "F D");
 	sim_run(sim, SECONDS(5));
 
@@ -458,35 +465,61 @@ SIM_TEST(active_object_in_another_bypass_merges_nothing)
 
 SIM_TEST(lsp_cannot_join_a_group_that_is_active)
 {
-	figure_1(sim);
-	settle(sim);
-	sim_tunnel(sim, "LATE", "A B C D")->protection = TUNNEL_PROTECT_NODE;
-	sim_run(sim, 6);
-	sim_delay(sim, 300, .from = "C", .to = "D", .tunnel = "LATE");
-	sim_run(sim, 50);
-	assert_int_equal(protection_at(sim, "B", "LATE").group, protection_at(sim, "B", "T").group);
+	const struct sim_message *path;
 
-	sim_mark(sim);
+	network(sim);
+	sim_tunnel(sim, "LATE", "A B C D")->protection = TUNNEL_PROTECT_NODE;
+	sim_rewrite(sim, remove_associations, .from = "C", .to = "D", .tunnel = "LATE");
+	sim_run(sim, SECONDS(5));
+	path = sim_last(sim, .from = "B", .to = "C", .type = RSVP_MSG_PATH, .tunnel = "LATE");
+	assert_int_equal(ready_in(sim, path, "B").group, protection_at(sim, "B", "T").group);
+
 	sim_drop(sim, BACKUP_PATHS);
 	sim_link_down(sim, "B-C");
-	sim_run(sim, 400);
+	sim_run(sim, 100);
+	resend_with(sim, sim_last(sim, .from = "C", .type = RSVP_MSG_PATH, .tunnel = "LATE"),
+		    path->msg.associations);
+	sim_run(sim, 100);
 	assert_int_equal(sim_counter(sim, "D", MERGED_SUMMARY), 1);
-	assert_false(find_ready(sim,
-				sim_last(sim, .from = "D", .type = RSVP_MSG_RESV, .tunnel = "LATE"),
-				"B", NULL));
+	assert_int_equal(protection_at(sim, "D", "LATE").binding_count, 1);
+	assert_false(protection_at(sim, "D", "LATE").bindings[0].acknowledged);
+}
+
+SIM_TEST(merge_that_fails_brings_a_path_err_for_that_lsp_alone)
+{
+	network(sim);
+	sim_topology(sim, "D-G");
+	sim_tunnel(sim, "U", "A B C D G")->protection = TUNNEL_PROTECT_NODE;
+	settle(sim);
+
+	/* D loses the reservation of U, and B never hears of it. */
+	sim_drop(sim, .from = "G", .type = RSVP_MSG_PATH_ERR);
+	sim_drop(sim, .from = "D", .to = "C", .tunnel = "U");
+	rsvp_clear_lsps(sim_rsvp(sim, "G"));
+	sim_run(sim, 10);
+	assert_false(sim_lsp(sim, "D", "U")->up);
+
+	sim_link_down(sim, "B-C");
+	sim_run(sim, 100);
+	assert_int_equal(sim_count(sim, .from = "D", .to = "B", .type = RSVP_MSG_PATH_ERR), 1);
+	assert_int_equal(sim_counter(sim, "D", MERGE_FAILED), 1);
+	assert_false(sim_tunnel_status(sim, "U").up);
+	assert_int_equal(sim_counter(sim, "D", MERGED_SUMMARY), 1);
+	assert_string_equal(sim_path(sim, "T"), "A B F D");
 }
 
 SIM_TEST(nack_after_the_race_of_3_1_3_brings_the_full_backup_path)
 {
 	uint32_t id;
 
-	figure_1(sim);
+	network(sim);
 	sim_tunnel(sim, "U", "A B C D")->protection = TUNNEL_PROTECT_NODE;
 	sim_run(sim, SECONDS(5));
 	id = offer_of_b(sim).message_id.id;
 
 	/* D drops T from the group, and B never hears of it. */
 	sim_drop(sim, RESV_OF_T("D", "C"));
+	sim_rewrite(sim, remove_associations, PATH_OF_T("C", "D"));
 	resend_with(sim, sim_last(sim, PATH_OF_T("C", "D")), (struct rsvp_bytes){});
 	sim_run(sim, 5);
 	assert_true(protection_at(sim, "B", "T").summary_capable);
@@ -506,7 +539,7 @@ SIM_TEST(late_path_and_tear_from_the_old_hop_do_not_undo_a_merge)
 	const struct sim_message *old;
 	struct rsvp_msg tear;
 
-	figure_1(sim);
+	network(sim);
 	sim_run(sim, SECONDS(5));
 	old = sim_last(sim, PATH_OF_T("C", "D"));
 	sim_link_down(sim, "B-C");
@@ -523,7 +556,7 @@ SIM_TEST(late_path_and_tear_from_the_old_hop_do_not_undo_a_merge)
 
 SIM_TEST(srefresh_that_overtakes_the_active_object_does_not_undo_the_merge)
 {
-	figure_1(sim);
+	network(sim);
 	settle(sim);
 	sim_delay(sim, SECONDS(20), .from = "F", .where = has_active);
 	sim_link_down(sim, "B-C");

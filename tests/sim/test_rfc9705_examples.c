@@ -84,7 +84,8 @@ SIM_TEST(example_4_3_3_d_stops_being_the_merge_point_of_b)
 	assert_int_equal(protection_at(sim, "C", "T").mp_roles, MP_NODE);
 	assert_int_equal(sim_count(sim, PATH_OF_T("C", "D")), 1);
 	assert_false(find_ready(sim, sim_last(sim, PATH_OF_T("C", "D")), "B", NULL));
-	assert_int_equal(protection_at(sim, "D", "T").mp_roles, MP_LINK);
+	assert_int_equal(protection_at(sim, "D", "T").mp_roles & MP_NODE, 0);
+	assert_int_equal(protection_at(sim, "D", "T").binding_count, 1);
 
 	sim_clear_filters(sim);
 	sim_run(sim, SECONDS(5));
