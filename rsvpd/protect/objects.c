@@ -9,6 +9,16 @@
 
 #define GROUPS_PER_OBJECT 32
 
+/*
+ * The bypassed router would have removed its own object. Were it part of the backup, its withdrawal
+ * after the repair would cost a Path for each LSP.
+ */
+static bool names_bypassed_router(const struct lsp *lsp, const struct rsvp_bsfrr_ready *ready)
+{
+	return lsp->backup && lsp->backup->skips_node &&
+	       ipaddr_is_same(&ready->bypass_destination, &lsp->plr->node_need->avoid_node);
+}
+
 /* The merge point removes a B-SFRR-Ready from the Path, and the PLR its echo from the Resv. */
 static void pass_on(struct rsvp *rsvp, struct rsvp_bytes rest, const struct lsp_phop *phop,
 		    struct rsvp_buf *buf)
@@ -23,7 +33,8 @@ static void pass_on(struct rsvp *rsvp, struct rsvp_bytes rest, const struct lsp_
 	while (rsvp_association_next(&rest, &association)) {
 		if (rsvp_bsfrr_ready_parse(&association, &ready) &&
 		    (phop ? rsvp_address_is_local(rsvp, &ready.bypass_destination) ||
-				     mp_ready_departed(phop, &ready)
+				     mp_ready_departed(phop, &ready) ||
+				     names_bypassed_router(phop->lsp, &ready)
 			  : rsvp_address_is_local(rsvp, &ready.bypass_source)))
 			continue;
 		rsvp_buf_append(buf, association.raw);
