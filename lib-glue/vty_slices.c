@@ -13,6 +13,7 @@
 #include "lib/monotime.h"
 #include "lib/typesafe.h"
 
+#include "lib-glue/compat.h"
 #include "lib-glue/vty_slices.h"
 
 DEFINE_MTYPE_STATIC(LIB, VTY_SLICES, "Sliced command output");

@@ -9,6 +9,7 @@
 #include "lib/version.h"
 #include "lib/vrf.h"
 
+#include "lib-glue/compat.h"
 #include "mpted/log.h"
 #include "mpted/mgmt/mgmt.h"
 #include "mpted/policy.h"
@@ -65,9 +66,11 @@ FRR_DAEMON_INFO(mpted, MPTE,
 	.privs = &mpted_privs,
 	.yang_modules = mpted_modules,
 	.n_yang_modules = array_size(mpted_modules),
-	.flags = FRR_NO_SPLIT_CONFIG,
+	.flags = FRR_NO_SPLIT_CONFIG | FRR_MGMTD_BACKEND,
 );
 /* clang-format on */
+
+static struct mgmt_be_client_cbs callbacks = { BACK_END_PATHS("/frr-mpted", "/frr-mpted:mpte") };
 
 int main(int argc, char **argv)
 {
@@ -94,7 +97,7 @@ int main(int argc, char **argv)
 	mpte_nb_config_init();
 	mpte_nb_state_init();
 	mpte_show_init();
-	back_end = mgmt_be_client_create("mpted", NULL, 0, glue.loop);
+	back_end = mgmt_be_client_create("mpted", &callbacks, 0, glue.loop);
 	host_config_set(config_default);
 
 	frr_config_fork();

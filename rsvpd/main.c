@@ -11,6 +11,7 @@
 #include "lib/version.h"
 #include "lib/vrf.h"
 
+#include "lib-glue/compat.h"
 #include "rsvpd/bridge/bridge.h"
 #include "rsvpd/mgmt/mgmt.h"
 
@@ -77,7 +78,7 @@ FRR_DAEMON_INFO(rsvpd, RSVP,
 	.yang_modules = rsvpd_yang_modules,
 	.n_yang_modules = array_size(rsvpd_yang_modules),
 	/* mgmtd reads the configuration. */
-	.flags = FRR_NO_SPLIT_CONFIG,
+	.flags = FRR_NO_SPLIT_CONFIG | FRR_MGMTD_BACKEND,
 );
 /* clang-format on */
 

@@ -6,6 +6,7 @@
 #include "lib/mpls.h"
 #include "lib/printfrr.h"
 
+#include "lib-glue/compat.h"
 #include "lib-glue/ted/json.h"
 #include "lib-glue/ted/private.h"
 

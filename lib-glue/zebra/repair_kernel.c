@@ -11,6 +11,9 @@
 #include <linux/rtnetlink.h>
 #include <linux/veth.h>
 
+#if __has_include("lib/netlink_parser.h") /* in 10.3, zebra has these helpers */
+#include "lib/netlink_parser.h"
+#endif
 #include "lib/privs.h"
 #include "zebra/zebra_dplane.h"
 #include "zebra/kernel_netlink.h"

@@ -5,6 +5,7 @@
 #include "lib/json.h"
 #include "lib/printfrr.h"
 
+#include "lib-glue/compat.h"
 #include "mpted/controller/segment.h"
 
 struct segment *segments_add(struct segment **segments, const struct segment *segment)

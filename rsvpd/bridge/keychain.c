@@ -8,6 +8,7 @@
 #include "lib/keychain.h"
 #include "lib/linklist.h"
 
+#include "lib-glue/compat.h"
 #include "rsvpd/bridge/keychain.h"
 
 static bool algorithm_of(const struct key *key, enum rsvp_auth_algorithm *algorithm)
@@ -28,7 +29,7 @@ static bool algorithm_of(const struct key *key, enum rsvp_auth_algorithm *algori
 	case KEYCHAIN_ALGO_HMAC_SHA512:
 		*algorithm = RSVP_AUTH_HMAC_SHA512;
 		return true;
-	case KEYCHAIN_ALGO_NULL:
+	case KEYCHAIN_NO_DIGEST:
 	case KEYCHAIN_ALGO_MAX:
 		break;
 	}

@@ -5,6 +5,7 @@
 
 #include "lib/command.h"
 
+#include "lib-glue/compat.h"
 #include "lib-glue/vty_slices.h"
 #include "rsvpd/mgmt/daemon.h"
 #include "rsvpd/mgmt/listing.h"

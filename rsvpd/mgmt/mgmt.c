@@ -5,6 +5,7 @@
 
 #include "lib/mgmt_be_client.h"
 
+#include "lib-glue/compat.h"
 #include "lib-glue/vty_slices.h"
 #include "rsvpd/mgmt/daemon.h"
 
@@ -47,10 +48,12 @@ static void connection_changed(struct mgmt_be_client *client, uintptr_t data, bo
 	mgmt.connected = connected;
 }
 
+static struct mgmt_be_client_cbs callbacks = { .client_connect_notify = connection_changed,
+					       BACK_END_PATHS("/frr-rsvpd", "/frr-rsvpd:rsvp",
+							      "/ietf-key-chain:key-chains") };
+
 void rsvp_mgmt_init(struct event_loop *loop, struct rsvp *rsvp, void (*wake)(void))
 {
-	struct mgmt_be_client_cbs callbacks = { .client_connect_notify = connection_changed };
-
 	mgmt.loop = loop;
 	mgmt.rsvp = rsvp;
 	mgmt.wake = wake;

@@ -9,6 +9,7 @@
 
 #include <zebra.h>
 
+#include "lib-glue/compat.h"
 #include "lib-glue/ted/json.h"
 #include "rsvpd/lsp/table.h"
 #include "rsvpd/mgmt/daemon.h"

@@ -5,6 +5,7 @@
 
 #include "lib/command.h"
 
+#include "lib-glue/compat.h"
 #include "rsvpd/mgmt/daemon.h"
 #include "rsvpd/mgmt/listing.h"
 #include "rsvpd/mgmt/state.h"

@@ -7,6 +7,7 @@
 #include "lib/darr.h"
 #include "lib/printfrr.h"
 
+#include "lib-glue/compat.h"
 #include "rsvpd/mgmt/values.h"
 #include "rsvpd/mgmt/text.h"
 

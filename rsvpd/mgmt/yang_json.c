@@ -3,6 +3,7 @@
 
 #include <zebra.h>
 
+#include "lib-glue/compat.h"
 #include "rsvpd/mgmt/state.h"
 #include "rsvpd/mgmt/yang_json.h"
 

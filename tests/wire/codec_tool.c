@@ -10,6 +10,7 @@
 
 #include "lib/json.h"
 
+#include "lib-glue/compat.h"
 #include "rsvpd/wire/association.h"
 #include "rsvpd/wire/decode.h"
 #include "rsvpd/wire/flow.h"
