@@ -10,6 +10,7 @@
 
 #include "lib/printfrr.h"
 
+#include "rsvpd/lsp/forwarding.h"
 #include "rsvpd/protect/bypass.h"
 #include "rsvpd/tunnel/auto_bypass.h"
 #include "rsvpd/tunnel/identifiers.h"
@@ -17,23 +18,18 @@
 #include "rsvpd/tunnel/topology.h"
 
 #define MAX_QUICK_RETRIES 16
-#define SETTLE_POLL_MS 100
+#define SETTLE_POLL_MS 50
 /* An LSP that dies sooner than this counts as one that failed to come up. */
 #define STABLE_MS 1000
-
-static void attempt_free(struct rsvp *rsvp, struct attempt *attempt)
-{
-	attempts_del(&attempt->tunnel->attempts, attempt);
-	rsvp_timer_stop(rsvp, &attempt->timer);
-	lsp_id_release(rsvp, attempt);
-	XFREE(MTYPE_TUNNEL_PATH, attempt);
-}
 
 static void attempt_delete(struct rsvp *rsvp, struct attempt *attempt)
 {
 	if (attempt->lsp)
 		lsp_ingress_delete(rsvp, attempt->lsp);
-	attempt_free(rsvp, attempt);
+	attempts_del(&attempt->tunnel->attempts, attempt);
+	rsvp_timer_stop(rsvp, &attempt->timer);
+	lsp_id_release(rsvp, attempt);
+	XFREE(MTYPE_TUNNEL_PATH, attempt);
 }
 
 static void delete_now(struct rsvp *rsvp, struct rsvp_timer *timer)
@@ -41,15 +37,28 @@ static void delete_now(struct rsvp *rsvp, struct rsvp_timer *timer)
 	attempt_delete(rsvp, container_of(timer, struct attempt, timer));
 }
 
-static void delete_once_unused(struct rsvp *rsvp, struct rsvp_timer *timer)
+static void drain(struct rsvp *rsvp, struct rsvp_timer *timer)
+{
+	struct attempt *attempt = container_of(timer, struct attempt, timer);
+
+	if (lsp_sync_reached(rsvp, attempt->sync_token))
+		rsvp_timer_start(rsvp, timer, delete_now, rsvp->tunnels->settings.cleanup_delay);
+	else
+		rsvp_timer_start(rsvp, timer, drain, SETTLE_POLL_MS);
+}
+
+/* First the entries that lead into the old LSP are rewritten, and then they take effect. */
+static void retire(struct rsvp *rsvp, struct rsvp_timer *timer)
 {
 	struct attempt *attempt = container_of(timer, struct attempt, timer);
 	const struct bypass *bypass = attempt->tunnel->bypass;
 
-	if (bypass && !bypass_settled(rsvp, bypass))
-		rsvp_timer_start(rsvp, timer, delete_once_unused, SETTLE_POLL_MS);
-	else
-		attempt_delete(rsvp, attempt);
+	if (bypass && !bypass_settled(rsvp, bypass)) {
+		rsvp_timer_start(rsvp, timer, retire, SETTLE_POLL_MS);
+		return;
+	}
+	attempt->sync_token = lsp_sync_request(rsvp);
+	rsvp_timer_start(rsvp, timer, drain, SETTLE_POLL_MS);
 }
 
 static void publish_forwarding(struct rsvp *rsvp, struct tunnel *tunnel)
@@ -96,14 +105,13 @@ static void take_over(struct rsvp *rsvp, struct attempt *attempt)
 	if (old) {
 		tunnel->reroutes++;
 		tunnel->last_trigger = tunnel->trigger;
-		rsvp_timer_start(rsvp, &old->timer, delete_once_unused,
-				 rsvp->tunnels->settings.cleanup_delay);
+		rsvp_timer_start(rsvp, &old->timer, retire, 0);
 	}
 	set_active(rsvp, tunnel, attempt);
-	/* An automatic bypass has to tell the PLR, which a notice must not call. */
-	resume_deferred(rsvp, tunnel,
-			(attempt->troubles ? WANT_PROCEED : 0) |
-				(tunnel->automatic ? WANT_CHECK : 0));
+	/* Telling the PLR and claiming a label have to wait until the notice is over. */
+	if (tunnel->automatic || tunnel->label_refused)
+		tunnel->deferred_wants |= WANT_CHECK;
+	resume_deferred(rsvp, tunnel, attempt->troubles ? WANT_PROCEED : 0);
 }
 
 static void switch_traffic(struct rsvp *rsvp, struct rsvp_timer *timer)
@@ -122,12 +130,15 @@ static bool learn(struct rsvp *rsvp, struct attempt *attempt, const struct rsvp_
 		return false;
 	attempt->culprit = culprit;
 	if (error->code == RSVP_ERR_ADMISSION && error->value == RSVP_ADMISSION_BANDWIDTH &&
-	    attempt->signalled.bandwidth && (!active || active == attempt)) {
-		struct avoidance full = culprit;
+	    attempt != active) {
+		struct avoidance for_all = culprit;
 
-		full.bandwidth = attempt->signalled.bandwidth;
-		full.priority = attempt->signalled.attribute.setup_priority;
-		avoidances_add(rsvp, &rsvp->tunnels->full_links, &full);
+		for_all.bandwidth = attempt->signalled.bandwidth;
+		for_all.priority = attempt->signalled.attribute.setup_priority;
+		/* What a replacement was refused may be only its excess over the old LSP. */
+		if (!active && for_all.bandwidth)
+			avoidances_add(rsvp, &rsvp->tunnels->full_links, &for_all);
+		culprit.bandwidth = MIN(for_all.bandwidth, (uint64_t)1);
 	}
 	return avoidances_add(rsvp, &tunnel->avoidances, &culprit);
 }
@@ -386,12 +397,4 @@ void tunnel_tear_down(struct rsvp *rsvp, struct tunnel *tunnel, const char *reas
 		set_active(rsvp, tunnel, NULL);
 	while ((attempt = attempts_first(&tunnel->attempts)))
 		attempt_delete(rsvp, attempt);
-}
-
-void tunnel_forget_attempts(struct rsvp *rsvp, struct tunnel *tunnel)
-{
-	struct attempt *attempt;
-
-	while ((attempt = attempts_first(&tunnel->attempts)))
-		attempt_free(rsvp, attempt);
 }

@@ -15,12 +15,18 @@ static bool is_reroute_request(const struct rsvp_error_spec *error)
 	       (error->code == RSVP_ERR_NOTIFY && error->value != RSVP_NOTIFY_LOCALLY_REPAIRED);
 }
 
+static bool is_preemption(const struct rsvp_error_spec *error)
+{
+	return error->code == RSVP_ERR_PREEMPTED ||
+	       (error->code == RSVP_ERR_POLICY && error->value == RSVP_POLICY_PREEMPTED) ||
+	       (error->code == RSVP_ERR_REROUTE && error->value == RSVP_REROUTE_SOFT_PREEMPTION);
+}
+
 static const char *describe(const struct rsvp_error_spec *error)
 {
 	if (error->code == RSVP_ERR_ADMISSION)
 		return "has just refused this bandwidth";
-	if (error->code == RSVP_ERR_POLICY || error->code == RSVP_ERR_PREEMPTED ||
-	    (error->code == RSVP_ERR_REROUTE && error->value == RSVP_REROUTE_SOFT_PREEMPTION))
+	if (is_preemption(error))
 		return "has just preempted this tunnel";
 	return is_reroute_request(error) ? "is under maintenance" : "has just failed";
 }
@@ -86,6 +92,9 @@ bool avoidance_from_error(struct rsvp *rsvp, const struct attempt *attempt,
 	avoidance->to = edge->to->key;
 	avoidance->address = edge->link->info.local[family];
 	avoidance->link_id = edge->link->info.local_id;
+	avoidance->for_lack_of_bandwidth =
+		error->code == RSVP_ERR_ADMISSION || is_preemption(error);
+	avoidance->advertised = edge->link->info.unreserved[RSVP_LOWEST_PRIORITY];
 	return true;
 }
 
@@ -122,24 +131,6 @@ bool avoidances_add(struct rsvp *rsvp, struct avoidances *list, const struct avo
 	return new;
 }
 
-void avoidances_expire(struct rsvp *rsvp, struct avoidances *list)
-{
-	size_t kept = 0;
-
-	for (size_t i = 0; i < list->count; i++)
-		if (list->entries[i].until > rsvp->now)
-			list->entries[kept++] = list->entries[i];
-	list->count = kept;
-	if (!kept)
-		avoidances_clear(list);
-}
-
-void avoidances_clear(struct avoidances *list)
-{
-	XFREE(MTYPE_TUNNEL_PATH, list->entries);
-	list->count = 0;
-}
-
 static bool covers(const struct avoidance *avoidance, const struct ted_edge *edge)
 {
 	const struct ted_link_info *link = &edge->link->info;
@@ -150,6 +141,36 @@ static bool covers(const struct avoidance *avoidance, const struct ted_edge *edg
 	       (avoidance->from == edge->from->key && avoidance->link_id == link->local_id &&
 		ipaddr_is_same(&avoidance->address,
 			       &link->local[ted_family_of(&avoidance->address)]));
+}
+
+static bool still_news(struct rsvp *rsvp, const struct avoidance *avoidance)
+{
+	const struct ted_node *node = ted_node_by_key(rsvp->tunnels->ted, avoidance->from);
+
+	for (size_t i = 0; node && i < node->edge_count; i++)
+		if (covers(avoidance, &node->edges[i]))
+			return !avoidance->for_lack_of_bandwidth ||
+			       avoidance->advertised ==
+				       node->edges[i].link->info.unreserved[RSVP_LOWEST_PRIORITY];
+	return !avoidance->from;
+}
+
+void avoidances_expire(struct rsvp *rsvp, struct avoidances *list)
+{
+	size_t kept = 0;
+
+	for (size_t i = 0; i < list->count; i++)
+		if (list->entries[i].until > rsvp->now && still_news(rsvp, &list->entries[i]))
+			list->entries[kept++] = list->entries[i];
+	list->count = kept;
+	if (!kept)
+		avoidances_clear(list);
+}
+
+void avoidances_clear(struct avoidances *list)
+{
+	XFREE(MTYPE_TUNNEL_PATH, list->entries);
+	list->count = 0;
 }
 
 const char *avoidances_veto(const struct avoidances *list, const struct ted_edge *edge,

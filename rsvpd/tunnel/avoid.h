@@ -17,7 +17,9 @@ struct avoidance {
 	uint32_t link_id;      /* ... or its identifier */
 	uint64_t bandwidth;    /* not 0: only for this much or more ... */
 	uint8_t priority;      /* ... at this priority or a worse one */
-	const char *why;       /* a literal, to follow the link's name */
+	bool for_lack_of_bandwidth;
+	uint64_t advertised; /* unreserved at the lowest priority, when it was learnt */
+	const char *why;     /* a literal, to follow the link's name */
 	uint64_t until;
 };
 
@@ -31,6 +33,7 @@ bool avoidance_from_error(struct rsvp *rsvp, const struct attempt *attempt,
 			  const struct rsvp_error_spec *error, struct avoidance *avoidance);
 /* Adds or renews it. True if it is new. */
 bool avoidances_add(struct rsvp *rsvp, struct avoidances *list, const struct avoidance *avoidance);
+/* Drops what is old, and what the IGP has reported on since. */
 void avoidances_expire(struct rsvp *rsvp, struct avoidances *list);
 void avoidances_clear(struct avoidances *list);
 /* Why this much more bandwidth at this priority must not take the edge, or NULL. */

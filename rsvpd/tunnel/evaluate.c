@@ -91,11 +91,16 @@ static void describe_signalling(struct rsvp *rsvp, const struct tunnel *tunnel,
 	};
 }
 
+/* As a TSPEC carries it: a recovered LSP knows its bandwidth no better. */
+static bool same_bandwidth(uint64_t known, uint64_t wanted)
+{
+	return known == wanted || known == rsvp_rate_to_bps(rsvp_tspec_make(wanted, 0).rate);
+}
+
 static bool same_signalling(const struct signalled *a, const struct signalled *b)
 {
-	/* As a TSPEC carries it: a recovered LSP knows its bandwidth no better. */
 	return rsvp_session_same(&a->session, &b->session) &&
-	       (float)a->bandwidth == (float)b->bandwidth &&
+	       same_bandwidth(a->bandwidth, b->bandwidth) &&
 	       a->attribute.setup_priority == b->attribute.setup_priority &&
 	       a->attribute.hold_priority == b->attribute.hold_priority &&
 	       a->attribute.flags == b->attribute.flags &&
@@ -106,7 +111,9 @@ static bool same_signalling(const struct signalled *a, const struct signalled *b
 /* Whether the tunnel can have an LSP at all. */
 static bool is_complete(struct rsvp *rsvp, const struct tunnel_config *config, char *reason)
 {
-	if (config->shutdown)
+	if (rsvp->closing)
+		strlcpy(reason, "rsvpd is stopping", TUNNEL_REASON_SIZE);
+	else if (config->shutdown)
 		strlcpy(reason, "it is shut down", TUNNEL_REASON_SIZE);
 	else if (IS_IPADDR_NONE(&config->destination))
 		strlcpy(reason, "no destination is configured", TUNNEL_REASON_SIZE);

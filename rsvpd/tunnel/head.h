@@ -57,6 +57,7 @@ struct attempt {
 	bool up;
 	uint8_t troubles;	  /* enum attempt_trouble */
 	struct avoidance culprit; /* where the trouble is */
+	uint32_t sync_token;	  /* once reached, no traffic enters it any more */
 	struct rsvp_timer timer;  /* for set-up, then the switch, and at last the teardown */
 
 	size_t option;
@@ -194,7 +195,5 @@ void attempt_notice(struct rsvp *rsvp, struct lsp *lsp, const struct lsp_ingress
 void tunnel_abandon_pending(struct rsvp *rsvp, struct tunnel *tunnel);
 /* Withdraws the traffic and tears down all its LSPs. */
 void tunnel_tear_down(struct rsvp *rsvp, struct tunnel *tunnel, const char *reason);
-/* Frees the attempts and leaves their LSPs to the LSP layer. */
-void tunnel_forget_attempts(struct rsvp *rsvp, struct tunnel *tunnel);
 
 #endif

@@ -5,6 +5,7 @@
  */
 #include <zebra.h>
 
+#include "rsvpd/lsp/restart.h"
 #include "rsvpd/tunnel/steering.h"
 
 DEFINE_MTYPE_STATIC(RSVPD, STEERING, "RSVP traffic steering");
@@ -74,11 +75,9 @@ void steering_init(struct rsvp *rsvp)
 void steering_fini(struct rsvp *rsvp)
 {
 	struct steering_table *table = rsvp->tunnels->steering;
-	struct target *target;
 
 	rsvp_job_stop(rsvp, &table->reinstall);
-	while ((target = targets_pop(&table->targets)))
-		XFREE(MTYPE_STEERING, target);
+	targets_fini(&table->targets);
 	XFREE(MTYPE_STEERING, rsvp->tunnels->steering);
 }
 
@@ -244,11 +243,6 @@ void steering_remove(struct rsvp *rsvp, struct tunnel *tunnel)
 	replace(rsvp, tunnel, old);
 }
 
-void steering_forget(struct tunnel *tunnel)
-{
-	XFREE(MTYPE_STEERING, tunnel->steering);
-}
-
 bool steering_claim_label(struct rsvp *rsvp, struct tunnel *tunnel)
 {
 	struct target *target;
@@ -256,8 +250,10 @@ bool steering_claim_label(struct rsvp *rsvp, struct tunnel *tunnel)
 	if (!tunnel->config.binding_label)
 		return true;
 	target = tunnel->steering->ways[0].target;
-	if (!target->claimed) {
-		target->claimed = rsvp->ops->label_claim(rsvp->ops_arg, target->key.label);
+	/* An entry kept over a restart goes on forwarding until there is an LSP to replace it with. */
+	if (!target->claimed && (tunnel->active || !rsvp_recovering(rsvp))) {
+		target->claimed = (tunnel->active && lsp_restart_take(rsvp, target->key.label)) ||
+				  rsvp->ops->label_claim(rsvp->ops_arg, target->key.label);
 		install(rsvp, target);
 	}
 	return target->claimed;

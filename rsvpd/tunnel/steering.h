@@ -6,7 +6,6 @@
 #include "rsvpd/tunnel/head.h"
 
 void steering_init(struct rsvp *rsvp);
-/* Leaves the forwarding entries. Call steering_forget() for each tunnel first. */
 void steering_fini(struct rsvp *rsvp);
 
 /* Follows the tunnel's configuration. A prefix that stays is never withdrawn. */
@@ -14,8 +13,6 @@ void steering_configure(struct rsvp *rsvp, struct tunnel *tunnel);
 /* Follows its active LSP. */
 void steering_update(struct rsvp *rsvp, struct tunnel *tunnel);
 void steering_remove(struct rsvp *rsvp, struct tunnel *tunnel);
-/* Frees its part, and leaves the forwarding entries. */
-void steering_forget(struct tunnel *tunnel);
 
 /* Asks again for a binding label that was refused. False if it still is. */
 bool steering_claim_label(struct rsvp *rsvp, struct tunnel *tunnel);

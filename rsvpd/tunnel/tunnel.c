@@ -58,22 +58,6 @@ static struct tunnel_tree_head *tree_of(struct rsvp *rsvp, const struct tunnel *
 	return &rsvp->tunnels->trees[tunnel->dormant ? TUNNEL_DORMANT : tunnel->config.kind];
 }
 
-/* Sends nothing, and changes no forwarding entry. */
-static void tunnel_free(struct rsvp *rsvp, struct tunnel *tunnel)
-{
-	tunnel_tree_del(tree_of(rsvp, tunnel), tunnel);
-	tunnel_dequeue(rsvp, tunnel);
-	rsvp_timer_stop(rsvp, &tunnel->retry_timer);
-	tunnel_forget_attempts(rsvp, tunnel);
-	steering_forget(tunnel);
-	auto_bypass_free(rsvp, tunnel);
-	tunnel_id_release(rsvp, tunnel);
-	avoidances_clear(&tunnel->avoidances);
-	tunnel_set_reason(tunnel, NULL);
-	tunnel_config_free(&tunnel->config);
-	XFREE(MTYPE_TUNNEL, tunnel);
-}
-
 void tunnels_fini(struct rsvp *rsvp)
 {
 	struct tunnels *tunnels = rsvp->tunnels;
@@ -143,7 +127,14 @@ void tunnel_destroy(struct rsvp *rsvp, struct tunnel *tunnel)
 	steering_remove(rsvp, tunnel);
 	tunnel_tear_down(rsvp, tunnel, "deleted");
 	delete_bypass(rsvp, tunnel);
-	tunnel_free(rsvp, tunnel);
+	tunnel_tree_del(tree_of(rsvp, tunnel), tunnel);
+	tunnel_dequeue(rsvp, tunnel);
+	auto_bypass_free(rsvp, tunnel);
+	tunnel_id_release(rsvp, tunnel);
+	avoidances_clear(&tunnel->avoidances);
+	tunnel_set_reason(tunnel, NULL);
+	tunnel_config_free(&tunnel->config);
+	XFREE(MTYPE_TUNNEL, tunnel);
 }
 
 void tunnel_set_dormant(struct rsvp *rsvp, struct tunnel *tunnel, bool dormant)
@@ -242,7 +233,7 @@ static const char *reason_of(const struct tunnel *tunnel)
 {
 	if (tunnel->reason)
 		return tunnel->reason;
-	if (tunnel->label_refused)
+	if (tunnel->label_refused && tunnel->active)
 		return "the binding label is in use by something else";
 	if (tunnel->active)
 		return "";
