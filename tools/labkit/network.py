@@ -101,7 +101,7 @@ class Network:
         for router in self.topology.routers:
             run(["ip", "netns", "add", self.netns(router)])
             self._cleanup.callback(run, ["ip", "netns", "delete", self.netns(router)])
-            holder = NamespaceHolder(self.netns(router), self._directory(router))
+            holder = NamespaceHolder(self.netns(router))
             self._cleanup.callback(holder.close)
             pids[router] = holder.pid
         self._add_veths(pids)

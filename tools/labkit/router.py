@@ -186,7 +186,7 @@ class Router:
         options = ["--nl-bufsize=16777216"]
         if not kernel_has_mpls():
             options += ["-M", str(self.build.zebra_module("mpls_nokernel"))]
-        elif self.use_repair_module and self.build.zebra_module("mpls_repair").exists():
+        elif self.use_repair_module:
             options += ["-M", str(self.build.zebra_module("mpls_repair"))]
         return options
 
@@ -302,14 +302,14 @@ class NamespaceHolder:
 
     SCRIPT = """
         trap '' HUP INT TERM; echo; read -r _ && exit
-        for file in "$1"/run/frr/*.pid; do
-            pid=$(cat "$file") && [ /proc/$pid/ns/mnt -ef /proc/$$/ns/mnt ] && kill "$pid"
+        for process in /proc/[0-9]*; do
+            [ $process/ns/mnt -ef /proc/$$/ns/mnt ] && kill ${process#/proc/}
         done
     """
 
-    def __init__(self, netns: str, directory: Path) -> None:
+    def __init__(self, netns: str) -> None:
         self._process = subprocess.Popen(
-            ["ip", "netns", "exec", netns, "sh", "-c", self.SCRIPT, "lab", directory],
+            ["ip", "netns", "exec", netns, "sh", "-c", self.SCRIPT],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,

@@ -56,12 +56,10 @@ def run_router(netns: str, config_file: Path) -> int:
         Build().make()
         if not kernel_has_mpls():
             say("This kernel has no MPLS: zebra keeps labels (mpls_nokernel) but forwards none")
-        with closing(NamespaceHolder(netns, directory)) as holder:
+        with closing(NamespaceHolder(netns)) as holder:
             router = Router(netns, holder.pid, directory)
             try:
-                router.start(
-                    config, [d for d in ("rsvpd", "mpted") if (router.build.bin / d).exists()]
-                )
+                router.start(config, ["rsvpd", "mpted"])
                 say(f"Logs are in {directory}")
                 print("ready", flush=True)
                 _watch(router)

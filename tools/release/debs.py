@@ -52,7 +52,8 @@ def build() -> list[Path]:
         say("Building the packages (a full build of FRR)")
         script = (
             "cd /build/frr; export PATH=/usr/lib/ccache:$PATH CCACHE_DIR=/var/cache/ccache;"
-            f"DEB_BUILD_OPTIONS='nocheck terse' dpkg-buildpackage -b --no-sign --jobs={jobs()}"
+            'export DEB_BUILD_OPTIONS="nocheck terse $DEB_BUILD_OPTIONS";'
+            f"dpkg-buildpackage -b --no-sign --jobs={jobs()}"
         )
         run_logged(root.inside(builder, script), LOG)
         say("Running lintian")
