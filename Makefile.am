@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
-# The subdir.am files under rsvpd, mpted, lib-glue and yang use only variables that FRR's own
+# The subdir.am files under rsvpd, mpted and lib-glue use only variables that FRR's own
 # Makefile.am has too, so the exported patch series builds them unchanged inside FRR's tree.
 # "frr" in the build directory is a link to the FRR tree.
 
@@ -49,7 +49,6 @@ include lib-glue/frontend/subdir.am
 include lib-glue/subdir.am
 include rsvpd/subdir.am
 include mpted/subdir.am
-include yang/subdir.am
 include tests/subdir.am
 include tools/subdir.am
 include doc/subdir.am
