@@ -10,6 +10,7 @@
 
 #include "rsvpd/lsp/recorded.h"
 #include "rsvpd/mgmt/drawing.h"
+#include "rsvpd/mgmt/values.h"
 #include "rsvpd/protect/status.h"
 #include "rsvpd/tunnel/tunnel.h"
 #include "rsvpd/wire/text.h"
@@ -44,11 +45,11 @@ void drawing_end(struct vty *vty)
 static void print_reservation(struct vty *vty, const char *end, const struct ted_link_info *link)
 {
 	uint64_t left = MIN(link->unreserved[TED_PRIORITIES - 1], link->max_reservable);
-	char reserved[TED_TEXT_SIZE], reservable[TED_TEXT_SIZE];
+	char reserved[BANDWIDTH_TEXT_SIZE], reservable[BANDWIDTH_TEXT_SIZE];
 
 	vty_out(vty, ", %slabel=\"%s/%s\"", end,
-		ted_bandwidth_text(link->max_reservable - left, reserved),
-		ted_bandwidth_text(link->max_reservable, reservable));
+		bandwidth_brief(link->max_reservable - left, reserved),
+		bandwidth_brief(link->max_reservable, reservable));
 }
 
 void drawing_node(struct vty *vty, const struct ted_node *node)

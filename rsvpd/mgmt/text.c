@@ -14,16 +14,16 @@
 #define INDENT 2
 #define LABEL_MAX 64
 
-static const char *const acronyms[] = { "bfd", "id",   "igp", "ip",   "lsp",  "mp", "mpls",
-					"mtu", "plr",  "ri",  "rsvp", "srlg", "te", "ted",
-					"frr", "nack", "ero", "rro",  "ttl" };
+/* Words that are not all in lower case. */
+static const char *const spellings[] = { "BFD",	 "FRR", "ID",	"IPv6", "LSP",
+					 "LSPs", "MTU", "PLRs", "RI",	"RSVP" };
 
 /* The last word of a key may name the unit of its value. */
 static const struct {
 	const char *suffix, *symbol;
 } units[] = {
-	{ "Seconds", " s" },
 	{ "Milliseconds", " ms" },
+	{ "Seconds", " s" },
 };
 
 static bool ends_with(const char *text, const char *suffix)
@@ -45,17 +45,12 @@ static const char *key_unit(const char *key, size_t *length)
 	return "";
 }
 
-/* The length of the acronym that a word is, in the singular or plural, or 0. */
-static size_t acronym_length(const char *word, size_t length)
+static const char *spelling_of(const char *word, size_t length)
 {
-	for (size_t i = 0; i < array_size(acronyms); i++) {
-		size_t size = strlen(acronyms[i]);
-
-		if ((length == size || (length == size + 1 && word[size] == 's')) &&
-		    !strncasecmp(word, acronyms[i], size))
-			return size;
-	}
-	return 0;
+	for (size_t i = 0; i < array_size(spellings); i++)
+		if (strlen(spellings[i]) == length && !strncasecmp(word, spellings[i], length))
+			return spellings[i];
+	return NULL;
 }
 
 /* "lspId" becomes "LSP ID", "nextHop" "next hop". */
@@ -65,7 +60,7 @@ static void key_to_words(const char *key, char label[LABEL_MAX])
 
 	key_unit(key, &length);
 	for (size_t start = 0, end; start < length; start = end) {
-		size_t capitals;
+		const char *spelling;
 
 		for (end = start + 1; end < length && !isupper((unsigned char)key[end]); end++)
 			;
@@ -73,11 +68,10 @@ static void key_to_words(const char *key, char label[LABEL_MAX])
 			break;
 		if (start)
 			label[out++] = strmatch(key, "riRsvp") ? '-' : ' ';
-		capitals = acronym_length(key + start, end - start);
+		spelling = spelling_of(key + start, end - start);
 		for (size_t i = start; i < end; i++)
-			label[out++] =
-				(char)(i - start < capitals ? toupper((unsigned char)key[i])
-							    : tolower((unsigned char)key[i]));
+			label[out++] = (char)(spelling ? spelling[i - start]
+						       : tolower((unsigned char)key[i]));
 	}
 	label[out] = '\0';
 }
@@ -129,7 +123,7 @@ static void append_value(char **text, const char *key, struct json_object *value
 			append_value(text, key, json_object_array_get_idx(value, i));
 		}
 	} else if (json_object_is_type(value, json_type_int) && ends_with(key, "bandwidth")) {
-		darr_in_strcat(*text, bandwidth_format(json_object_get_uint64(value), number));
+		darr_in_strcat(*text, bandwidth_brief(json_object_get_uint64(value), number));
 	} else if (ends_with(key, "Milliseconds") && json_object_get_uint64(value) % 1000 == 0) {
 		snprintf(number, sizeof(number), "%" PRIu64 " s",
 			 json_object_get_uint64(value) / 1000);

@@ -80,6 +80,16 @@ const char *bandwidth_format(uint64_t bandwidth, char text[BANDWIDTH_TEXT_SIZE])
 	return text;
 }
 
+const char *bandwidth_brief(uint64_t bandwidth, char text[BANDWIDTH_TEXT_SIZE])
+{
+	uint64_t step = 1;
+
+	while (bandwidth / step >= 10000)
+		step *= 10;
+	return bandwidth_format((bandwidth / step + (bandwidth % step > (step - 1) / 2)) * step,
+				text);
+}
+
 bool mask_parse(const char *text, uint32_t *mask)
 {
 	size_t digits;

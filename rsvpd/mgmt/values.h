@@ -13,6 +13,9 @@ const char *bandwidth_parse(const char *text, uint64_t *bandwidth);
 /* Never rounds, so that the text reads back as the same value. Returns "text". */
 const char *bandwidth_format(uint64_t bandwidth, char text[BANDWIDTH_TEXT_SIZE]);
 
+/* To four digits, which hides that RSVP and the IGPs carry it as a float. Returns "text". */
+const char *bandwidth_brief(uint64_t bandwidth, char text[BANDWIDTH_TEXT_SIZE]);
+
 #define MASK_SYNTAX "give a 32-bit mask in hexadecimal, such as 0x11"
 
 /* Administrative groups. The 0x is required, so that nobody takes 11 for a bit position. */

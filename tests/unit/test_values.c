@@ -55,6 +55,15 @@ static void bandwidth_is_written_short_and_reads_back(void **state)
 			assert_int_equal(parsed(bandwidth_format(value, text)), value);
 }
 
+static void brief_bandwidth_hides_the_error_of_a_float(void **state)
+{
+	char text[BANDWIDTH_TEXT_SIZE];
+
+	assert_string_equal(bandwidth_brief(9989999616, text), "9.99g");
+	assert_string_equal(bandwidth_brief(10000384, text), "10m");
+	assert_string_equal(bandwidth_brief(999, text), "999");
+}
+
 static void mask_is_hexadecimal_and_32_bits(void **state)
 {
 	uint32_t mask;
@@ -73,6 +82,7 @@ int main(void)
 		cmocka_unit_test(bandwidth_is_exact_in_either_case),
 		cmocka_unit_test(wrong_bandwidth_is_refused),
 		cmocka_unit_test(bandwidth_is_written_short_and_reads_back),
+		cmocka_unit_test(brief_bandwidth_hides_the_error_of_a_float),
 		cmocka_unit_test(mask_is_hexadecimal_and_32_bits),
 	};
 
