@@ -105,7 +105,8 @@ static bool route_fits(struct rsvp *rsvp, const struct lsp *lsp, const struct by
 {
 	struct recorded_hop endpoint = { .addr = lsp->session->key.endpoint }, hop;
 	struct rsvp_bytes rest = lsp_downstream_route(lsp);
-	bool ends_right = is_router(rsvp, &endpoint, &need->merge_point);
+	bool ends_right = is_router(rsvp, &endpoint, &need->merge_point) ||
+			  (!need_avoids_node(need) && recorded_hop_is(&endpoint, &need->next_hop));
 	struct rsvp_subobject sub;
 	size_t routers = 0;
 
