@@ -5,6 +5,7 @@
 
 #include "rsvpd/wire/integrity.h"
 
+int LLVMFuzzerInitialize(int *argc, char ***argv);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 /* Sets the length and drops the checksum, which would otherwise stop nearly every mutation. */
