@@ -20,6 +20,7 @@ static struct ipaddr router_ids[AFI_MAX];
 static uint32_t restart_time;
 static bool restart_time_known;
 static bool announced_ready;
+static bool chunks_retained;
 
 bool glue_connected(void)
 {
@@ -149,6 +150,7 @@ static bool read_retained_record(struct stream *s)
 		STREAM_GETL(s, last);
 		if (first > last || last > MPLS_LABEL_MAX)
 			return false;
+		chunks_retained = true;
 		glue_labels_retained_chunk(first, last);
 		return true;
 	case ZAPI_RETAINED_LABEL:
@@ -189,7 +191,8 @@ void glue_labels_settled(void)
 	glue_session.phase = GLUE_LIVE;
 	glue_fib_replay();
 	if (!announced_ready) {
-		bool restarted = glue_fib_has_retained();
+		/* An egress has no entries: only its chunk shows that there was a previous run. */
+		bool restarted = chunks_retained || glue_fib_has_retained();
 
 		announced_ready = true;
 		if (!restarted)

@@ -110,7 +110,7 @@ def _start_over_without_summary_frr(network: Network) -> None:
     network.set_link(CUT, up=True)
     for router in network.routers.values():
         router.configure("mpls rsvp\n no summary-frr")
-    network["A"].vtysh("clear mpls rsvp tunnel")
+    network["A"].vtysh("clear mpls rsvp all-tunnels")
     demo_network.wait_until_protected(network, summary_frr=False)
 
 
