@@ -19,9 +19,15 @@ sys.path.append(str(Build().frr / "tests/topotests"))
 from lib import topotest  # noqa: E402
 from munet.config import ConfigOptionsProxy  # noqa: E402
 
+FRR_DEBUGGING_OPTIONS = """
+    asan_abort cov_topotest gdb_use_emacs valgrind_extra valgrind_leak_kinds valgrind_memleaks
+""".split()
+
 
 def pytest_configure(config):
     os.environ["PATH"] = f"{Build().bin}:{Path(sys.executable).parent}:{os.environ['PATH']}"
+    for option in FRR_DEBUGGING_OPTIONS:
+        setattr(config.option, option, None)
     topotest.g_pytest_config = ConfigOptionsProxy(config)
     # The library reads /proc/modules, which a kernel without modules lacks.
     topotest.module_present = lambda *_: kernel_has_mpls()

@@ -3,6 +3,7 @@
 
 import os
 import shutil
+import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -13,7 +14,6 @@ from lib.topogen import Topogen
 
 from labkit.build import Build, in_guest
 from labkit.network import Network
-from labkit.router import RUN_DIRECTORY
 from labkit.system import LabError
 
 TIMEOUT = 180 if in_guest() else 60
@@ -37,9 +37,10 @@ class TopotestNetwork(Network):
     """
 
     def _make_namespaces(self):
-        rundir = RUN_DIRECTORY / self.name
+        rundir = tempfile.mkdtemp(prefix=self.name)
+        os.chmod(rundir, 0o755)
         self._cleanup.callback(shutil.rmtree, rundir, ignore_errors=True)
-        topotest.g_pytest_config.option.rundir = str(rundir)
+        topotest.g_pytest_config.option.rundir = rundir
         self.tgen = Topogen(self._add_gears, self.name)
         self._cleanup.callback(self.tgen.net.stop)
         self.tgen.start_topology()
