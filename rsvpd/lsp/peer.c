@@ -89,7 +89,10 @@ static void review_step(struct rsvp *rsvp, struct rsvp_job *job)
 
 static void start_review(struct rsvp *rsvp, struct lsp_peer *peer, enum lsp_peer_phase phase)
 {
-	enter_phase(peer, rsvp_job_running(&peer->review) ? MIN(phase, peer->phase) : phase);
+	/* An earlier phase leads there anyway, and its own work may be what asks. */
+	if (rsvp_job_running(&peer->review) && peer->phase < phase)
+		return;
+	enter_phase(peer, phase);
 	rsvp_job_start(rsvp, &peer->review, review_step);
 }
 

@@ -10,7 +10,6 @@ DEFINE_MTYPE(RSVPD, SIM, "RSVP simulator");
 
 /* Not 0, which the engine may take for "never". */
 #define START_MS SECONDS(1000)
-#define MOST_EVENTS_AT_ONCE 5000000
 
 static int event_compare(const struct sim_event *a, const struct sim_event *b)
 {
@@ -48,7 +47,6 @@ void sim_run(struct sim *sim, uint64_t ms)
 {
 	struct sim_world *world = sim->world;
 	uint64_t end = sim->now + ms;
-	unsigned int at_once = 0;
 	struct sim_event *event;
 
 	for (size_t i = 0; i < world->router_count; i++)
@@ -59,9 +57,6 @@ void sim_run(struct sim *sim, uint64_t ms)
 		sim_event_fn fire = event->fire;
 		bool allocated = event->allocated;
 
-		at_once = event->at == sim->now ? at_once + 1 : 0;
-		if (at_once > MOST_EVENTS_AT_ONCE)
-			sim_fail(sim, "a router is busy without end");
 		sim->now = event->at;
 		sim_cancel(sim, event);
 		fire(sim, event);

@@ -6,6 +6,8 @@
 #include "tests/sim/world.h"
 
 #define LOOPBACK_IFINDEX 1
+/* A slice deals with hundreds of LSPs, so this many and one for each is far beyond any need. */
+#define SPARE_SLICES 1000
 
 static bool route_lookup(void *arg, const struct ipaddr *destination, struct rsvp_nexthop *via)
 {
@@ -83,6 +85,10 @@ static void on_wake(struct sim *sim, struct sim_event *event)
 
 	rsvp_set_time(router->rsvp, sim->now);
 	next = rsvp_run(router->rsvp);
+	router->busy_slices = next <= sim->now ? router->busy_slices + 1 : 0;
+	if (router->busy_slices > SPARE_SLICES + lsp_list_count(&router->rsvp->lsps->all) +
+					  sim_tunnel_list_count(&sim->world->tunnels))
+		sim_fail(sim, "%s is busy without end", router->name);
 	if (next != RSVP_NEVER)
 		sim_schedule(sim, event, on_wake, MAX(next, sim->now) - sim->now);
 }
