@@ -86,7 +86,9 @@ class Peer:
         self._listen()
         taken, others = list[Heard](), list[Heard]()
         for heard in self._unread:
-            wanted = heard.message.type == kind and (not session or session in heard.message.objects)
+            wanted = heard.message.type == kind and (
+                not session or session in heard.message.objects
+            )
             (taken if wanted else others).append(heard)
         self._unread = others
         return taken
