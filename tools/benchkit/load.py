@@ -12,7 +12,9 @@ from .meters import PATIENCE
 
 
 def _speaker(network: Network, name: str, peer: str) -> str:
+    """Also gives the router a way to the speaker's node ID, as an IGP would, for its Hellos."""
     plan, port = network.topology, f"{name}-{peer}"
+    network[peer].run(["ip", "route", "replace", plan.loopback(name), "via", plan.address(port)])
     own = [str(network[name].netns_file), port, plan.loopback(name), plan.address(port)]
     return ",".join([*own, plan.loopback(peer), plan.address(f"{peer}-{name}")])
 
