@@ -81,7 +81,9 @@ def test_wrong_configuration_is_named_and_never_ready(netns, tmp_path):
     assert processes_in(netns) == {}
 
 
-def test_missing_namespace_or_file_is_named(netns, tmp_path):
+def test_missing_namespace_or_unreadable_file_is_named(netns, tmp_path):
+    (tmp_path / "wide.conf").write_text(CONFIG, encoding="utf-16-be")
+    assert "UTF-16" in lab("router", netns, tmp_path / "wide.conf").stderr
     assert "absent.conf" in lab("router", netns, tmp_path / "absent.conf").stderr
     assert f"'{netns}-absent'" in lab("router", f"{netns}-absent", os.devnull).stderr
 

@@ -152,7 +152,7 @@ class Router:
     def start(self, config: str, daemons: Iterable[str] = ()) -> None:
         """Start the daemons that the configuration needs and those named, then apply it."""
         self.mount_private_files()
-        self.config_file.write_text(config, errors="surrogateescape")
+        self.config_file.write_text(config, "utf-8", errors="surrogateescape")
         self.start_daemons("mgmtd")
         self.start_daemons("zebra")
         self.start_daemons(*dict.fromkeys(["staticd", *daemons_for(config), *daemons]))

@@ -44,9 +44,13 @@ def _claim(netns: str) -> Iterator[Path]:
 
 def _read_config(path: Path) -> str:
     try:
-        return path.read_text(encoding="utf-8-sig", errors="surrogateescape")
+        text = path.read_text(encoding="utf-8-sig", errors="surrogateescape")
     except OSError as error:
         raise LabError(f"cannot read {path}: {error.strerror}") from None
+    # vtysh would end each line at its first zero byte, and could find nothing wrong.
+    if "\0" in text:
+        raise LabError(f"{path} has zero bytes, as UTF-16 does: save it as UTF-8")
+    return text
 
 
 def run_router(netns: str, config_file: Path) -> int:
