@@ -9,7 +9,7 @@ import pytest
 from scripted import objects as rsvp
 from scripted.bench import B_ID, running_bench
 from scripted.objects import Key, Message, Object, Type
-from scripted.wireshark import capture
+from scripted.wireshark import capture, dissect_messages
 
 from harness import eventually, expect_json
 
@@ -172,6 +172,14 @@ def test_keys_are_in_no_log_and_no_state(bench):
         texts = [bench.b.vtysh(f"show mpls rsvp {show}") for show in [*shows, "warnings"]]
         texts += [bench.b.vtysh("show mgmt get-data /frr-rsvpd:rsvp"), bench.b.log("rsvpd")]
     assert not [text for text in texts if "secret-of" in text]
+
+
+def test_tshark_finds_nothing_wrong_with_signed_messages(bench):
+    with secured(bench, "sha512"):
+        set_up_signed(bench, KEYS["sha512"])
+    frames = dissect_messages(heard.packet.payload for heard in bench.a.history)
+    assert len(frames) == len(bench.a.history)
+    assert [frame for frame in frames if frame.complaints] == []
 
 
 def test_sequence_numbers_carry_on_after_a_restart(bench):

@@ -162,6 +162,21 @@ def test_rro_that_outgrows_the_mtu_is_left_out_and_reported(bench):
     assert bench.a.expect(Type.PATH_ERR, lsp.session).error == (25, 1)
 
 
+def test_message_larger_than_the_mtu_travels_in_fragments(bench):
+    large = Object(250, 1, bytes(range(256)) * 16)
+    path = bench.pass_path(bench.new_lsp(), large)
+    assert large in path.objects
+    assert large in bench.pass_resv(path, large).objects
+
+
+def test_largest_possible_message_is_passed_on_or_refused_aloud(bench):
+    lsp = bench.new_lsp()
+    bench.send_path(lsp, Object(250, 1, bytes(65_300)))
+    eventually(
+        lambda: bench.c.take(Type.PATH, lsp.session) or bench.a.take(Type.PATH_ERR, lsp.session)
+    )
+
+
 def test_session_name_stays_text_in_the_cli_json_and_log(bench):
     name = b'x\x1b[2J\r\n"%s%n\\\xff'
     escaped = 'x\\x1b[2J\\x0d\\x0a"%s%n\\\\\\xff'

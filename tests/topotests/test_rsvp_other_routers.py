@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import pytest
 from scripted import objects as rsvp
-from scripted.bench import A_ID, B_ID, C_ID, C_LABEL, D_ID, FAR_ID, running_bench
+from scripted.bench import A_ID, B_ID, C_ID, C_LABEL, D_ID, FAR_ID, TOPOLOGY, running_bench
 from scripted.objects import Message, Object, Type
 from scripted.peer import Lsp, resv_for, tear_of
 from scripted.wireshark import capture, dissect_messages
@@ -267,6 +267,22 @@ def test_peer_may_clear_its_refresh_reduction_bit(bench):
 def test_session_attribute_passes_with_and_without_affinities(bench, affinities):
     attribute = rsvp.attribute(b"abcde", affinities=affinities)
     assert bench.pass_path(bench.new_lsp(), attribute)[rsvp.SESSION_ATTRIBUTE] == attribute
+
+
+def test_ipv6_lsp_passes_between_routers_of_another_make(bench):
+    a, b_to_a, b_to_c, c = (TOPOLOGY.address(port, True) for port in ("A-B", "B-A", "B-C", "C-B"))
+    head, tail = (TOPOLOGY.loopback(router, ipv6=True) for router in "AC")
+    lsp = Lsp(head, tail, 902, [b_to_a, c, tail])
+    bench.a.send_along(lsp, lsp.path(a).having(rsvp.rro(rsvp.subobject(a))))
+    packet, path = bench.c.hear(Type.PATH, lsp.session)
+    assert packet.destination == tail
+    assert path[rsvp.ERO] == rsvp.ero([c, tail]) and lsp.sender in path.objects
+    assert rsvp.route_entries(path[rsvp.RRO])[0].value == b_to_c
+
+    bench.c.send(resv_for(path, c, C_LABEL), c, b_to_c)
+    resv = bench.a.expect(Type.RESV, lsp.session)
+    assert resv[rsvp.HOP] == rsvp.hop(b_to_a)
+    bench.expect_swap(resv.word(rsvp.LABEL), C_LABEL)
 
 
 # Captured packets, byte for byte

@@ -4,8 +4,8 @@
 import json
 import socket
 import struct
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from harness import eventually
@@ -15,11 +15,16 @@ from labkit.tap import ETH_P_IP, ETH_P_IPV6, Packet, Tap, socket_in
 from . import objects as rsvp
 from .objects import Message, Object, Type
 
+MORE_FRAGMENTS = 0x2000
+FRAGMENT_SIZE = 1472
 ROUTER_ALERT_IPV4 = bytes([148, 4, 0, 0])
 ROUTER_ALERT_IPV6 = bytes([socket.IPPROTO_RSVP, 0, 5, 2, 0, 1, 1, 0])
 
 
-def ip_packet(source: str, destination: str, payload: bytes, alert: bool = False) -> bytes:
+def ip_packet(
+    source: str, destination: str, payload: bytes, alert: bool = False, fragment: int = 0
+) -> bytes:
+    """fragment is the flags and offset of an IPv4 header."""
     addresses = rsvp.packed(source) + rsvp.packed(destination)
     if ":" in source:
         payload = ROUTER_ALERT_IPV6 * alert + payload
@@ -27,7 +32,7 @@ def ip_packet(source: str, destination: str, payload: bytes, alert: bool = False
         return struct.pack("!IHBB", 6 << 28, len(payload), first, 255) + addresses + payload
     rest = addresses + ROUTER_ALERT_IPV4 * alert
     length = 12 + len(rest)
-    start = struct.pack("!BxHIBB", 0x40 | length // 4, length + len(payload), 0, 255, 46)
+    start = struct.pack("!BxHxxHBB", 0x40 | length // 4, length + len(payload), fragment, 255, 46)
     return start + rsvp.internet_checksum(start + rest) + rest + payload
 
 
@@ -50,6 +55,7 @@ class Peer:
         node.run("sysctl --quiet --write net.ipv4.ip_forward=0 net.ipv6.conf.all.forwarding=0")
         self._socket = socket_in(node, socket.AF_PACKET, socket.SOCK_DGRAM)
         self._tap = Tap(node, port)
+        self._fragments = b""
         self._unread: list[Heard] = []
         self.history: list[Heard] = []
 
@@ -65,17 +71,31 @@ class Peer:
         self, message: Message | bytes, source: str = "", to: str = "", alert: bool = False
     ) -> None:
         data = message.pack() if isinstance(message, Message) else message
-        self.send_packet(ip_packet(source or self.address, to or self.neighbor, data, alert))
+        for at in range(0, len(data), FRAGMENT_SIZE):
+            part = data[at : at + FRAGMENT_SIZE]
+            fragment = at // 8 | MORE_FRAGMENTS * (at + len(part) < len(data))
+            self.send_packet(
+                ip_packet(source or self.address, to or self.neighbor, part, alert, fragment)
+            )
 
     def send_along(self, lsp: "Lsp", message: Message | bytes) -> None:
         """As a Path or PathTear travels: from the head end to the tail, with Router Alert."""
         self.send(message, lsp.head, lsp.tail, alert=True)
 
+    def _whole_packets(self) -> Iterator[Packet]:
+        """On a veth, the fragments of a message come in order and with nothing between them."""
+        for packet in self._tap.packets():
+            if packet.outgoing or packet.protocol != socket.IPPROTO_RSVP:
+                continue
+            self._fragments += packet.payload
+            if len(self._fragments) >= int.from_bytes(self._fragments[6:8]):
+                payload, self._fragments = self._fragments, b""
+                yield replace(packet, payload=payload)
+
     def _listen(self) -> None:
         heard = [
             Heard(packet, Message.parse(part.data))
-            for packet in self._tap.packets()
-            if not packet.outgoing
+            for packet in self._whole_packets()
             for part in packet.messages
         ]
         self._unread += heard
