@@ -75,9 +75,36 @@ DEFPY_YANG(rsvp_tunnel_id,
 	return cli_set(vty, no, "tunnel-id", id_str);
 }
 
+static bool path_follows(const struct lyd_node *path, const char *name)
+{
+	return strmatch(lyd_get_value(yang_dnode_get(path, "explicit-path-name")) ?: "", name);
+}
+
+/*
+ * The preference of the line that "no path ..." means if it gives none: the default's if that line
+ * fits, or else the first that does. "name" is empty for a dynamic path. Returns 0 if none fits.
+ */
+static long preference_meant(struct vty *vty, const char *name)
+{
+	const struct lyd_node *path;
+	long first = 0;
+
+	LY_LIST_FOR (lyd_child(cli_candidate(vty, ".")), path) {
+		long preference;
+
+		if (!strmatch(LYD_NAME(path), "path") || !path_follows(path, name))
+			continue;
+		preference = yang_dnode_get_uint8(path, "preference");
+		if (preference == CLI_DEFAULT_PREFERENCE)
+			return preference;
+		first = first ?: preference;
+	}
+	return first;
+}
+
 DEFPY_YANG(rsvp_path,
        rsvp_path_cmd,
-       "[no] path ![<dynamic|explicit RSVP_PATH$name>] [preference (1-255)$preference]",
+       "[no] path ![<dynamic$dynamic|explicit RSVP_PATH$name>] [preference (1-255)$preference]",
        NO_STR
        "A way to find the path\n"
        "Compute it from the TE database\n"
@@ -88,8 +115,13 @@ DEFPY_YANG(rsvp_path,
 {
 	char option[32];
 
-	snprintf(option, sizeof(option), "path[preference='%ld']",
-		 preference_str ? preference : CLI_DEFAULT_PREFERENCE);
+	if (!preference_str)
+		preference = no && (name || dynamic) ? preference_meant(vty, name ?: "")
+						     : CLI_DEFAULT_PREFERENCE;
+	if (!preference)
+		return CMD_SUCCESS;
+
+	snprintf(option, sizeof(option), "path[preference='%ld']", preference);
 	if (no)
 		return cli_set(vty, no, option, NULL);
 

@@ -28,8 +28,9 @@ static const struct lyd_node *next_entry(const struct lyd_node *entry)
 	return entry->next && entry->next->schema == entry->schema ? entry->next : NULL;
 }
 
-#define each_entry(entry, parent, path) \
-	for (const struct lyd_node *entry = find(parent, path); entry; entry = next_entry(entry))
+#define each_entry(entry, parent, path)                                    \
+	for (const struct lyd_node *(entry) = find(parent, path); (entry); \
+	     (entry) = next_entry(entry))
 
 const char *config_text(const struct lyd_node *node, const char *path)
 {

@@ -99,12 +99,14 @@ static const void *next_in_array(const struct lysc_node *list, const void *paren
 				 const void *previous)
 {
 	struct json_object *array = json_of(list, parent_entry);
-	size_t length = array ? json_object_array_length(array) : 0, index = 0;
+	const void *before = NULL;
 
-	if (previous)
-		while (index < length && json_object_array_get_idx(array, index++) != previous)
-			;
-	return index < length ? json_object_array_get_idx(array, index) : NULL;
+	for (size_t i = 0; array && i < json_object_array_length(array); i++) {
+		if (before == previous)
+			return json_object_array_get_idx(array, i);
+		before = json_object_array_get_idx(array, i);
+	}
+	return NULL;
 }
 
 static void read_keys(const struct lysc_node *list, const void *entry, struct yang_list_keys *keys)

@@ -94,7 +94,7 @@ bool mask_parse(const char *text, uint32_t *mask)
 {
 	size_t digits;
 
-	if (strncasecmp(text, "0x", 2))
+	if (strncasecmp(text, "0x", 2) != 0)
 		return false;
 	digits = strspn(text + 2, DIGITS "abcdefABCDEF");
 	if (digits < 1 || digits > 8 || text[2 + digits])

@@ -75,6 +75,12 @@ def test_every_command_has_a_no_form(router):
     assert running(router) == EMPTY
 
 
+def test_no_path_removes_only_the_line_that_it_names(router):
+    router.load(EVERY_COMMAND)
+    router.configure("mpls rsvp\ntunnel TO-D\nno path explicit OTHER\nno path dynamic")
+    assert running(router) == EVERY_COMMAND.replace("  path dynamic preference 20\n", "")
+
+
 def test_commands_reach_the_daemon_and_no_mpls_rsvp_takes_them_back(router):
     router.load(EVERY_COMMAND)
     summary = {"routerId": "10.255.0.9", "tunnels": 2, "configuredBypasses": 1, "riRsvp": False}
@@ -137,6 +143,7 @@ def blocks_reversed(config):
 
 SPELLINGS = {
     "crlf": lambda text: text.replace("\n", "\r\n"),
+    "byte-order mark": lambda text: f"\ufeff{text}",
     "tabs": lambda text: text.replace(" ", "\t"),
     "trailing spaces": lambda text: text.replace("\n", "  \n"),
     "no indentation": lambda text: re.sub(r"(?m)^ +", "", text),
