@@ -7,6 +7,21 @@
 
 #define SEND_FAILURE_LOG_INTERVAL_MS 10000
 
+/*
+ * Linux takes a next hop other than the packet's destination only on a connected subnet. Over an
+ * unnumbered link, a Path is therefore addressed to the neighbour itself, as in RFC 3473 10.2.
+ */
+static bool must_address_neighbor(struct bridge *bridge, const struct rsvp_packet *packet)
+{
+	const struct rsvp_interface *interface;
+
+	if (!packet->router_alert || packet->via.label_count || !IS_IPADDR_V4(&packet->via.addr) ||
+	    !IS_IPADDR_V4(&packet->destination))
+		return false;
+	interface = rsvp_interface_by_index(bridge->rsvp, packet->via.ifindex);
+	return interface && !rsvp_interface_address_for(interface, &packet->via.addr);
+}
+
 static void send_packet(void *arg, const struct rsvp_packet *packet)
 {
 	struct bridge *bridge = arg;
@@ -27,6 +42,8 @@ static void send_packet(void *arg, const struct rsvp_packet *packet)
 			.labels = packet->via.labels,
 			.label_count = packet->via.label_count,
 		};
+	if (must_address_neighbor(bridge, packet))
+		message.destination = packet->via.addr;
 	io_send(bridge->io, &message, &route);
 }
 
