@@ -182,6 +182,7 @@ static void note_no_path(struct rsvp *rsvp, struct tunnel *tunnel, const char *r
 	if (reason)
 		tunnel_set_reason(tunnel, reason);
 	tunnel->blocked_here = true;
+	tunnel->reason_is_local |= reason != NULL;
 	if (!tunnel->active || tunnel->active->troubles) {
 		tunnel->failures += !rsvp_timer_running(&tunnel->retry_timer);
 		tunnel_back_off(rsvp, tunnel);
@@ -265,6 +266,9 @@ static void find_and_signal(struct rsvp *rsvp, struct tunnel *tunnel, struct sig
 		tunnel->refused_options = 0;
 		return;
 	}
+	/* An error from the network stands until it is disproved; the lack of a path is over. */
+	if (tunnel->reason_is_local)
+		tunnel_set_reason(tunnel, NULL);
 	attempt_start(rsvp, tunnel, signalled, &path, 0);
 	if (tunnel->pending && signalled->bandwidth != tunnel->config.constraints.bandwidth)
 		tunnel->deferred_wants |= WANT_CHECK;
@@ -305,6 +309,8 @@ void tunnel_evaluate(struct rsvp *rsvp, struct tunnel *tunnel, unsigned int want
 		tunnel_dequeue(rsvp, tunnel);
 		wants |= WANT_RETRY;
 	}
+	if (wants & WANT_AFRESH)
+		forget_failures(rsvp, tunnel);
 	tunnel->label_refused = !steering_claim_label(rsvp, tunnel);
 	if (!is_complete(rsvp, &tunnel->config, reason)) {
 		tunnel_tear_down(rsvp, tunnel, reason);

@@ -29,6 +29,7 @@ enum tunnel_want {
 	WANT_RESIGNAL = 1 << 3, /* a new LSP in any case */
 	WANT_CLEAR = 1 << 4,
 	WANT_PROCEED = 1 << 5, /* an LSP failed or must move, and there may be another way */
+	WANT_AFRESH = 1 << 6,  /* the operator may have mended what failed */
 };
 
 /* All that a Path message says besides the route. If it differs, a new LSP is needed. */
@@ -84,7 +85,8 @@ struct tunnel {
 	struct attempt *pending;
 
 	char *reason;
-	bool blocked_here; /* the last failure needed no signalling, so trying again is cheap */
+	bool reason_is_local; /* it comes from path computation */
+	bool blocked_here;    /* the last failure needed no signalling, so trying again is cheap */
 	uint32_t failures;
 	uint32_t backoffs;
 	uint32_t quick_retries;

@@ -142,10 +142,12 @@ void tunnels_arm_reoptimization(struct rsvp *rsvp)
 
 static void command(struct rsvp *rsvp, struct tunnel *tunnel, unsigned int wants)
 {
+	wants |= WANT_RETRY | WANT_AFRESH;
+	avoidances_clear(&rsvp->tunnels->full_links);
 	if (tunnel)
-		tunnel_want(rsvp, tunnel, wants | WANT_RETRY, "command");
+		tunnel_want(rsvp, tunnel, wants, "command");
 	else
-		want_all(rsvp, wants | WANT_RETRY, "command");
+		want_all(rsvp, wants, "command");
 }
 
 void tunnel_reoptimize(struct rsvp *rsvp, struct tunnel *tunnel)

@@ -227,6 +227,7 @@ void tunnel_set_reason(struct tunnel *tunnel, const char *reason)
 
 	XFREE(MTYPE_TUNNEL_REASON, tunnel->reason);
 	tunnel->reason = copy;
+	tunnel->reason_is_local = false;
 }
 
 static const char *reason_of(const struct tunnel *tunnel)

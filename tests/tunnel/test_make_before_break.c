@@ -243,6 +243,19 @@ SIM_TEST(maintenance_at_the_head_end_moves_its_own_tunnels)
 	maintain(sim, "A", "B", "A F D");
 }
 
+SIM_TEST(command_returns_a_tunnel_to_a_link_just_out_of_maintenance)
+{
+	sim_topology(sim, KITE);
+	sim_port(sim, "C", "D")->rsvp.maintenance = true;
+	sim_tunnel(sim, "T", "A * D");
+	sim_run(sim, SECONDS(5));
+	assert_path(sim, "T", "A B E D");
+	sim_port(sim, "C", "D")->rsvp.maintenance = false;
+	tunnel_reoptimize(sim_rsvp(sim, "A"), NULL);
+	run_without_loss(sim, "T", SECONDS(2));
+	assert_path(sim, "T", "A B C D");
+}
+
 SIM_TEST(reroute_request_without_an_alternative_is_left_until_there_is_one)
 {
 	sim_topology(sim, KITE);
