@@ -4,7 +4,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from . import configuration, forwarding, outage, protection, setup
+from . import configuration, cspf, forwarding, outage, protection, setup
 from .results import Options, Result
 
 
@@ -22,4 +22,5 @@ PARTS = {
     "outage": Part("traffic lost when a protected link is cut", outage.measure, forwards=True),
     "forwarding": Part("the repair module's cost per packet", forwarding.measure, forwards=True),
     "configuration": Part("loading many tunnels", configuration.measure),
+    "cspf": Part("path computation, and recomputing in slices", cspf.measure),
 }
