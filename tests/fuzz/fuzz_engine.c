@@ -11,9 +11,10 @@
  */
 #include <zebra.h>
 
+#include "rsvpd/neighbor/auth.h"
 #include "rsvpd/wire/object.h"
 #include "tests/fuzz/fuzz.h"
-#include "tests/sim/sim.h"
+#include "tests/sim/keys.h"
 #include "tests/wire/fixtures.h"
 
 #define MOST_STEPS 48
@@ -29,6 +30,7 @@ enum option {
 	OPTION_AUTOMATIC_BYPASSES = 1 << 4,
 	OPTION_NO_IP_ROUTES = 1 << 5,
 	OPTION_DEBUG = 1 << 6,
+	OPTION_AUTHENTICATION = 1 << 7,
 };
 
 enum step {
@@ -62,11 +64,13 @@ static const char *const paths[] = { "A B C D", "A B F D", "A E C D", "A B D?", 
 static const uint8_t types[] = {
 	RSVP_MSG_PATH,	    RSVP_MSG_RESV,	RSVP_MSG_PATH_ERR,	RSVP_MSG_RESV_ERR,
 	RSVP_MSG_PATH_TEAR, RSVP_MSG_RESV_TEAR, RSVP_MSG_RESV_CONF,	RSVP_MSG_ACK,
-	RSVP_MSG_SREFRESH,  RSVP_MSG_HELLO,	RSVP_MSG_RECOVERY_PATH,
+	RSVP_MSG_SREFRESH,  RSVP_MSG_HELLO,	RSVP_MSG_RECOVERY_PATH, RSVP_MSG_CHALLENGE,
+	RSVP_MSG_RESPONSE,
 };
 
 static struct sim *sim;
 static struct rsvp_bytes input;
+static bool authenticated;
 
 /* Past the end of the input, every choice is the first. */
 static size_t choose(size_t limit)
@@ -104,12 +108,15 @@ static void step_router(void)
 	const char *router = choose_from(routers);
 	size_t how = choose(3);
 
-	if (!sim_running(sim, router))
+	if (!sim_running(sim, router)) {
 		sim_node_up(sim, router);
-	else if (how == 0)
+		if (authenticated)
+			sim_secure(sim, router, how == 1);
+	} else if (how == 0) {
 		sim_stop(sim, router);
-	else
+	} else {
 		sim_node_down(sim, router, how == 1);
+	}
 }
 
 /* Counted from the newest of a type, so that the choice means much the same after other steps. */
@@ -187,6 +194,12 @@ static void send_like(const struct sim_message *model, struct rsvp_buf *buf)
 	if (buf->len < RSVP_HEADER_SIZE)
 		return;
 	fuzz_repair_header(buf->data, buf->len);
+	/* One that has no INTEGRITY is from a forger who holds the key. */
+	if (authenticated && sim_running(sim, model->from) &&
+	    (buf->len < RSVP_HEADER_SIZE + WORD ||
+	     buf->data[RSVP_HEADER_SIZE + 2] != CLASS_INTEGRITY))
+		rsvp_auth_sign(sim_rsvp(sim, model->from)->auth,
+			       &(struct rsvp_auth_peer){ .addr = packet.destination }, buf);
 	packet.message = rsvp_buf_bytes(buf);
 	sim_inject_packet(sim, model->from, &packet);
 }
@@ -199,11 +212,12 @@ static void step_forge(void)
 	uint8_t bytes[MESSAGE_SIZE], copied[MESSAGE_SIZE];
 	struct rsvp_buf buf = RSVP_BUF(bytes), copies = RSVP_BUF(copied);
 
-	/* With its old MESSAGE_ID it would pass for a refresh, and not be read. */
+	/* With its old MESSAGE_ID and INTEGRITY it would pass for a refresh or a replay. */
 	bool keep_id = choose(4) == 0;
 
 	for (size_t i = 0; i < forgery.count && !keep_id; i++)
-		if (forgery.objects[i].data[2] == CLASS_MESSAGE_ID)
+		if (forgery.objects[i].data[2] == CLASS_MESSAGE_ID ||
+		    forgery.objects[i].data[2] == CLASS_INTEGRITY)
 			forgery.objects[i].len = 0;
 	for (size_t edits = choose(6); edits; edits--)
 		edit(&forgery, &copies);
@@ -303,8 +317,12 @@ static void set_up(size_t options)
 	}
 	sim_tunnel(sim, "T1", "A B C D")->protection = TUNNEL_PROTECT_NODE;
 	sim_tunnel(sim, "T2", "A B C D")->protection = TUNNEL_PROTECT_LINK;
-	sim_each_router (sim, router)
+	authenticated = options & OPTION_AUTHENTICATION;
+	sim_each_router (sim, router) {
 		sim_rsvp(sim, router)->debug = options & OPTION_DEBUG ? UINT32_MAX : 0;
+		if (authenticated)
+			sim_secure(sim, router, false);
+	}
 	sim_run(sim, SECONDS(3));
 	assert(sim_delivers(sim, "T1") && sim_delivers(sim, "T2"));
 }
@@ -399,7 +417,8 @@ static void write_seeds(void)
 
 	for (size_t i = 0; i < array_size(stories); i++) {
 		memcpy(seed, stories[i], sizeof(seed));
-		for (unsigned int options = 1; options <= OPTION_DEBUG << 1; options <<= 1) {
+		for (unsigned int options = 1; options <= OPTION_AUTHENTICATION << 1;
+		     options <<= 1) {
 			seed[0] = (uint8_t)(options >> 1);
 			write_seed(RSVP_BYTES(seed, sizeof(seed)));
 		}

@@ -5,56 +5,8 @@
 #include "rsvpd/neighbor/auth.h"
 #include "rsvpd/wire/association.h"
 #include "tests/sim/invariants.h"
+#include "tests/sim/keys.h"
 #include "tests/sim/memory.h"
-
-#define START_SECOND 1700000000
-#define ROLLOVER_SECOND (START_SECOND + 2000) /* the simulator starts at 1000 s */
-
-/* Every chain has its own name for a secret, and two keys that overlap by 20 s. */
-static void each_key(void *context, const char *chain,
-		     void (*visit)(const struct rsvp_key *key, void *arg), void *arg)
-{
-	struct rsvp_bytes secret = RSVP_BYTES(chain, strlen(chain));
-	const struct rsvp_key keys[] = {
-		{ 1,
-		  RSVP_AUTH_HMAC_SHA1,
-		  secret,
-		  { 0, ROLLOVER_SECOND },
-		  { 0, ROLLOVER_SECOND + 10 } },
-		{ 2,
-		  RSVP_AUTH_HMAC_SHA512,
-		  secret,
-		  { ROLLOVER_SECOND, INT64_MAX },
-		  { ROLLOVER_SECOND - 10, INT64_MAX } },
-	};
-
-	for (size_t i = 0; i < array_size(keys); i++)
-		visit(&keys[i], arg);
-}
-
-static uint64_t wall_clock_us(void *context)
-{
-	const struct sim *sim = context;
-
-	return (SECONDS(START_SECOND) + sim->now) * 1000;
-}
-
-/* One chain for the links, and another for node-ID neighbours. */
-static void secure(struct sim *sim, const char *router, bool challenge)
-{
-	struct rsvp_auth *auth = sim_rsvp(sim, router)->auth;
-	const char *other;
-
-	rsvp_auth_set_key_source(auth, &(struct rsvp_key_source){ each_key, wall_clock_us, sim });
-	rsvp_auth_set_challenge(auth, challenge);
-	rsvp_auth_set_global_chain(auth, "nodes");
-	sim_each_router (sim, other) {
-		char ifname[IFNAMSIZ];
-
-		snprintf(ifname, sizeof(ifname), "to%s", other);
-		rsvp_auth_set_interface_chain(auth, ifname, "links");
-	}
-}
 
 /* T from A to D, protected at B by a bypass through F. */
 static void protected_network(struct sim *sim)
@@ -74,7 +26,7 @@ static void secured_network(struct sim *sim, bool challenge)
 
 	protected_network(sim);
 	sim_each_router (sim, router)
-		secure(sim, router, challenge);
+		sim_secure(sim, router, challenge);
 	sim_run(sim, MINUTES(2));
 	assert_string_equal(sim_path(sim, "T"), "A B C D");
 }
@@ -133,8 +85,8 @@ SIM_TEST(network_wide_rollover_drops_no_message)
 SIM_TEST(router_with_the_wrong_key_gets_no_state)
 {
 	protected_network(sim);
-	secure(sim, "A", false);
-	secure(sim, "B", false);
+	sim_secure(sim, "A", false);
+	sim_secure(sim, "B", false);
 	rsvp_auth_set_interface_chain(sim_rsvp(sim, "A")->auth, "toB", "guess");
 	sim_run(sim, MINUTES(1));
 
@@ -154,7 +106,7 @@ SIM_TEST(recorded_tear_is_useless_even_against_a_restarted_router)
 
 	sim_stop(sim, "B");
 	sim_start(sim, "B");
-	secure(sim, "B", true);
+	sim_secure(sim, "B", true);
 	for (int attempt = 0; attempt < 2; attempt++) {
 		sim_inject_packet(sim, "A", &tear->packet);
 		sim_run(sim, SECONDS(5));
