@@ -189,9 +189,11 @@ static bool read_router(struct field field, char *router)
 	return true;
 }
 
+/* Adds to the last ingress. */
 static bool read_route(const struct field *field, void *arg)
 {
-	struct prefix **routes = arg;
+	struct intent *intent = arg;
+	struct prefix **routes = &intent->ingresses[darr_len(intent->ingresses) - 1].routes;
 	const char *text = text_of(field);
 	struct prefix route = {};
 	struct prefix masked;
@@ -200,6 +202,9 @@ static bool read_route(const struct field *field, void *arg)
 	if (!text || !strchr(text, '/') || !str2prefix(text, &route) ||
 	    (route.family != AF_INET && route.family != AF_INET6))
 		return expected(field, "a prefix, such as \"192.0.2.0/24\"");
+	if (route.family == AF_INET6 && intent->constraints.family == TED_IPV4)
+		return fail_with(field->problem, "%s: %s is IPv6, which needs \"family\": \"ipv6\"",
+				 field->path, text);
 	masked = route;
 	apply_mask(&masked);
 	if (memcmp(&masked.u, &route.u, sizeof(route.u)) != 0)
@@ -227,7 +232,7 @@ static bool read_ingress(const struct field *field, void *arg)
 
 	if (!read_bandwidth(member(context->root, "bandwidth"), &end->bandwidth) ||
 	    !read_each(routes.present ? routes : member(context->root, "routes"), read_route,
-		       &end->routes))
+		       context->intent))
 		return false;
 	if (!json_object_is_type(field->json, json_type_object))
 		return read_router(*field, end->router);

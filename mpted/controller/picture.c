@@ -2,14 +2,13 @@
 /* Draws a plan. Names are plain (see is_plain_name()) or addresses, so nothing needs escaping. */
 #include <zebra.h>
 
-#include <math.h>
-
 #include "mpted/controller/picture.h"
 
-#define COLUMN_WIDTH 190
-#define ROW_HEIGHT 110
+#define COLUMN_WIDTH 100
+#define ROW_HEIGHT 46
 #define BOX_WIDTH 96
 #define BOX_HEIGHT 36
+#define LABEL_WIDTH 30
 #define MARGIN 20
 
 enum role {
@@ -29,11 +28,12 @@ static const struct {
 	[ROLE_EGRESS] = { "egress", "#bbdefb" },
 };
 
-struct place {
-	int column;
-	int row;
-	double x; /* of its centre */
-	double y;
+/* A router, or a point on a link. Every link has one in each column between its routers. */
+struct stop {
+	int router;  /* or NOWHERE */
+	int link;    /* or NOWHERE */
+	double from; /* the height that its traffic comes from, on average */
+	double y;    /* from the middle of the picture */
 };
 
 static enum role role_of(const struct plan *plan, int router)
@@ -75,105 +75,161 @@ static void write_dot(const struct plan *plan, FILE *file)
 	fprintf(file, "}\n");
 }
 
-/* Each router stands one column after the last that sends to it. Returns the picture's size. */
-static struct place lay_out(const struct plan *plan, struct place *places)
+static int compare_stops(const void *left, const void *right)
+{
+	const struct stop *a = left;
+	const struct stop *b = right;
+
+	if (a->from != b->from)
+		return numcmp(a->from, b->from);
+	return a->link != b->link ? numcmp(a->link, b->link) : numcmp(a->router, b->router);
+}
+
+/* Returns a darr of columns, each a darr of stops. Routers stand in every other column. */
+static struct stop **make_columns(const struct plan *plan)
 {
 	const struct network *network = plan->request->network;
-	int *heights = array_new(int, network->router_count);
-	struct place size = {};
+	int *column_of = array_new(int, network->router_count);
+	struct stop **columns = NULL;
 	const int *r;
 	const int *l;
 
 	darr_foreach_p (plan->trace.order, r) {
-		struct place *place = &places[*r];
-
 		darr_foreach_p (network->routers[*r].in, l)
 			if (plan->trace.used[*l])
-				place->column = MAX(place->column,
-						    places[network->links[*l].from].column + 1);
-		place->row = heights[place->column]++;
-		size.column = MAX(size.column, place->column + 1);
-		size.row = MAX(size.row, place->row + 1);
+				column_of[*r] =
+					MAX(column_of[*r], column_of[network->links[*l].from] + 2);
+		darr_ensure_i(columns, column_of[*r]);
+		*darr_append(columns[column_of[*r]]) =
+			(struct stop){ .router = *r, .link = NOWHERE };
 	}
+	for (int i = 0; i < network->link_count; i++) {
+		const struct link *link = &network->links[i];
 
-	/* Every other column is shifted, so that a link which skips one passes between its boxes. */
-	darr_foreach_p (plan->trace.order, r) {
-		struct place *place = &places[*r];
-		double row = place->row + (size.row - heights[place->column]) / 2.0;
-
-		place->x = MARGIN + BOX_WIDTH / 2.0 + place->column * COLUMN_WIDTH;
-		place->y = ROW_HEIGHT * (row + 0.5 + 0.35 * (place->column % 2));
+		for (int c = column_of[link->from] + 1;
+		     plan->trace.used[i] && c < column_of[link->to]; c++)
+			*darr_append(columns[c]) = (struct stop){ .router = NOWHERE, .link = i };
 	}
-	size.x = 2 * MARGIN + BOX_WIDTH + (size.column - 1) * COLUMN_WIDTH;
-	size.y = ROW_HEIGHT * (size.row + 0.5);
-	array_free(heights);
-	return size;
+	array_free(column_of);
+	return columns;
 }
 
-/* `twins` is the number of parallel links drawn before this one. */
-static void write_svg_link(const struct plan *plan, const struct place *places, int l, int twins,
-			   FILE *file)
+static double column_x(size_t column)
 {
-	const struct link *link = &plan->request->network->links[l];
-	double x1 = places[link->from].x + BOX_WIDTH / 2.0;
-	double x2 = places[link->to].x - BOX_WIDTH / 2.0;
-	double y1 = places[link->from].y;
-	double y2 = places[link->to].y;
-	double bend = 36.0 * twins;
-
-	if (fabs(y1 - y2) < BOX_HEIGHT && x2 - x1 > COLUMN_WIDTH)
-		bend -= 1.6 * BOX_HEIGHT;
-	fprintf(file,
-		"<path d=\"M%.0f %.0f Q%.0f %.0f %.0f %.0f\" fill=\"none\" stroke=\"#78909c\" stroke-width=\"%.1f\" marker-end=\"url(#arrow)\"/>\n",
-		x1, y1, (x1 + x2) / 2, (y1 + y2) / 2 + bend, x2, y2, stroke_of(plan, l));
-	fprintf(file,
-		"<text x=\"%.0f\" y=\"%.0f\" stroke=\"white\" stroke-width=\"4\" paint-order=\"stroke\">%.1f%%</text>\n",
-		x1 + 0.4 * (x2 - x1), y1 + 0.4 * (y2 - y1) + 0.48 * bend + 4,
-		100 * plan->trace.share[l]);
+	return MARGIN + BOX_WIDTH / 2.0 + (double)column * COLUMN_WIDTH;
 }
 
-static void write_svg_router(const struct plan *plan, const struct place *places, int r, FILE *file)
+/* Where a link has been drawn up to. */
+struct pen {
+	double x;
+	double y;
+	bool labelled;
+};
+
+/* Orders a column by where its traffic comes from, which keeps the crossings few. */
+static void arrange(const struct plan *plan, struct stop *stops, const struct pen *pens)
 {
-	const struct network *network = plan->request->network;
-	const int *out = network->routers[r].out;
-	const struct place *place = &places[r];
-	enum role role = role_of(plan, r);
+	struct stop *stop;
+	const int *l;
 
-	for (size_t i = 0; i < darr_len(out); i++) {
-		int twins = 0;
+	darr_foreach_p (stops, stop) {
+		int count = 0;
 
-		for (size_t j = 0; j < i; j++)
-			twins += plan->trace.used[out[j]] &&
-				 network->links[out[j]].to == network->links[out[i]].to;
-		if (plan->trace.used[out[i]])
-			write_svg_link(plan, places, out[i], twins, file);
+		if (stop->router == NOWHERE) {
+			stop->from = pens[stop->link].y;
+			continue;
+		}
+		darr_foreach_p (plan->request->network->routers[stop->router].in, l) {
+			stop->from += plan->trace.used[*l] ? pens[*l].y : 0;
+			count += plan->trace.used[*l];
+		}
+		stop->from /= MAX(count, 1);
 	}
+	qsort(stops, darr_len(stops), sizeof(*stops), compare_stops);
+	for (size_t i = 0; i < darr_len(stops); i++)
+		stops[i].y = ROW_HEIGHT * ((double)i - (darr_len(stops) - 1) / 2.0);
+}
+
+/* Curves to (x, y), and runs level from there to `end`. */
+static void draw_to(const struct plan *plan, int l, struct pen *pen, double x, double y, double end,
+		    FILE *file)
+{
+	double middle = (pen->x + x) / 2;
+
+	fprintf(file,
+		"<path d=\"M%.0f %.0fC%.0f %.0f %.0f %.0f %.0f %.0fH%.0f\" fill=\"none\" stroke=\"#78909c\" stroke-width=\"%.1f\"/>\n",
+		pen->x, pen->y, middle, pen->y, middle, y, x, y, end, stroke_of(plan, l));
+	pen->x = end;
+	pen->y = y;
+}
+
+static void draw_link_stop(const struct plan *plan, const struct stop *stop, size_t column,
+			   struct pen *pen, FILE *file)
+{
+	double x = column_x(column);
+	double level = column % 2 ? LABEL_WIDTH / 2.0 : BOX_WIDTH / 2.0;
+
+	draw_to(plan, stop->link, pen, x - level, stop->y, x + level, file);
+	if (!pen->labelled)
+		fprintf(file, "<text x=\"%.0f\" y=\"%.0f\">%.1f%%</text>\n", x, stop->y - 7,
+			100 * plan->trace.share[stop->link]);
+	pen->labelled = true;
+}
+
+static void draw_router(const struct plan *plan, const struct stop *stop, size_t column,
+			struct pen *pens, FILE *file)
+{
+	const struct router *router = &plan->request->network->routers[stop->router];
+	enum role role = role_of(plan, stop->router);
+	double x = column_x(column);
+	double left = x - BOX_WIDTH / 2.0;
+	const int *l;
+
+	darr_foreach_p (router->in, l)
+		if (plan->trace.used[*l])
+			draw_to(plan, *l, &pens[*l], left, stop->y, left, file);
+	darr_foreach_p (router->out, l)
+		pens[*l] = (struct pen){ .x = left + BOX_WIDTH, .y = stop->y };
+
 	fprintf(file,
 		"<rect x=\"%.0f\" y=\"%.0f\" width=\"%d\" height=\"%d\" rx=\"6\" fill=\"%s\" stroke=\"#37474f\"/>\n",
-		place->x - BOX_WIDTH / 2.0, place->y - BOX_HEIGHT / 2.0, BOX_WIDTH, BOX_HEIGHT,
-		roles[role].color);
-	fprintf(file, "<text x=\"%.0f\" y=\"%.0f\" font-weight=\"bold\">%s</text>\n", place->x,
-		place->y - 2, network->routers[r].name);
-	fprintf(file, "<text x=\"%.0f\" y=\"%.0f\" font-size=\"10\">%s</text>\n", place->x,
-		place->y + 12, roles[role].name);
+		left, stop->y - BOX_HEIGHT / 2.0, BOX_WIDTH, BOX_HEIGHT, roles[role].color);
+	fprintf(file, "<text x=\"%.0f\" y=\"%.0f\" font-weight=\"bold\">%s</text>\n", x,
+		stop->y - 2, router->name);
+	fprintf(file, "<text x=\"%.0f\" y=\"%.0f\" font-size=\"10\">%s</text>\n", x, stop->y + 12,
+		roles[role].name);
 }
 
 static void write_svg(const struct plan *plan, FILE *file)
 {
-	struct place *places = array_new(struct place, plan->request->network->router_count);
-	struct place size = lay_out(plan, places);
-	const int *r;
+	struct pen *pens = array_new(struct pen, plan->request->network->link_count);
+	struct stop **columns = make_columns(plan);
+	double width = column_x(darr_len(columns) - 1) + column_x(0);
+	const struct stop *stop;
+	double height = 0;
 
+	for (size_t c = 0; c < darr_len(columns); c++)
+		height = MAX(height, (double)(ROW_HEIGHT * darr_len(columns[c]) + MARGIN));
 	fprintf(file,
-		"<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%.0f\" height=\"%.0f\" font-family=\"sans-serif\" font-size=\"12\" text-anchor=\"middle\">\n<title>%s</title>\n",
-		size.x, size.y, plan->request->intent->name);
-	fputs("<marker id=\"arrow\" markerUnits=\"userSpaceOnUse\" markerWidth=\"10\" markerHeight=\"10\" refX=\"9\" refY=\"5\" orient=\"auto\"><path d=\"M0 0L10 5L0 10z\" fill=\"#455a64\"/></marker>\n"
-	      "<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n",
-	      file);
-	darr_foreach_p (plan->trace.order, r)
-		write_svg_router(plan, places, *r, file);
+		"<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%.0f\" height=\"%.0f\" viewBox=\"0 %.0f %.0f %.0f\" font-family=\"sans-serif\" font-size=\"12\" text-anchor=\"middle\">\n",
+		width, height, -height / 2, width, height);
+	fprintf(file,
+		"<title>%s</title>\n<rect y=\"%.0f\" width=\"100%%\" height=\"100%%\" fill=\"white\"/>\n",
+		plan->request->intent->name, -height / 2);
+
+	for (size_t c = 0; c < darr_len(columns); c++) {
+		arrange(plan, columns[c], pens);
+		darr_foreach_p (columns[c], stop) {
+			if (stop->router == NOWHERE)
+				draw_link_stop(plan, stop, c, &pens[stop->link], file);
+			else
+				draw_router(plan, stop, c, pens, file);
+		}
+		darr_free(columns[c]);
+	}
 	fputs("</svg>\n", file);
-	array_free(places);
+	darr_free(columns);
+	array_free(pens);
 }
 
 bool picture_write(const struct plan *plan, const char *path, struct problem *problem)

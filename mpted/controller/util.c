@@ -129,11 +129,49 @@ struct json_object *parse_json(const char *text, struct problem *problem)
 	return json;
 }
 
+/* json-c keeps the last of two members with one name, which would silently drop a constraint. */
+static bool check_unique_keys(const char *text, struct problem *problem)
+{
+	struct json_object **open = NULL; /* a set of keys for each enclosing object */
+	unsigned int line = 1;
+	bool ok = true;
+
+	for (const char *c = text; *c; c++) {
+		const char *start = c + 1;
+		char key[NAME_SIZE];
+
+		line += *c == '\n';
+		if (*c == '{')
+			*darr_append(open) = json_object_new_object();
+		else if (*c == '}' && darr_len(open))
+			json_object_put(darr_pop(open));
+		if (*c != '"')
+			continue;
+
+		for (c++; *c && *c != '"'; c++)
+			c += *c == '\\' && c[1];
+		if (!*c)
+			break;
+		if (!ok || !darr_len(open) || c[1 + strspn(c + 1, " \t\r\n")] != ':')
+			continue;
+		snprintf(key, sizeof(key), "%.*s", (int)(c - start), start);
+		if (json_object_object_get_ex(open[darr_len(open) - 1], key, NULL))
+			ok = fail_with(problem, "line %u: %s: given twice", line, key);
+		json_object_object_add(open[darr_len(open) - 1], key, NULL);
+	}
+	darr_free(open);
+	return ok;
+}
+
 struct json_object *read_json_file(const char *path, struct problem *problem)
 {
 	char *text = read_text_file(path, problem);
 	struct json_object *json = text ? parse_json(text, problem) : NULL;
 
+	if (json && !check_unique_keys(text, problem)) {
+		json_object_put(json);
+		json = NULL;
+	}
 	darr_free(text);
 	return json;
 }

@@ -204,11 +204,18 @@ static bool is_in_ted(const struct interface *ifp)
 	return false;
 }
 
+static void show_warning(struct vty *vty, struct json_object *array, const char *text)
+{
+	if (array)
+		json_array_string_add(array, text);
+	else
+		vty_out(vty, "Warning: %s\n", text);
+}
+
 /* The kernel settings that drop labelled traffic without a word, on the links of the IGP. */
-static void show_problems(struct vty *vty, struct json_object *json)
+static void show_kernel_problems(struct vty *vty, struct json_object *array)
 {
 	const unsigned int per_interface = GLUE_NO_MPLS_INPUT;
-	struct json_object *array = json ? json_add_array(json, "warnings") : NULL;
 	struct vrf *vrf = vrf_lookup_by_id(VRF_DEFAULT);
 	char text[GLUE_PROBLEM_TEXT_SIZE];
 	unsigned int shown = 0;
@@ -220,13 +227,40 @@ static void show_problems(struct vty *vty, struct json_object *json)
 		shown |= problems & ~per_interface;
 		for (unsigned int problem = GLUE_NO_MPLS; problem <= GLUE_PROBLEM_LAST;
 		     problem <<= 1) {
-			if (!(problems & problem))
+			if (problems & problem)
+				show_warning(
+					vty, array,
+					glue_problem_text(problem, ifp->name, text, sizeof(text)));
+		}
+	}
+}
+
+static bool has_ipv4_next_hop(const struct policy *policy)
+{
+	const struct glue_nexthop *hop;
+
+	darr_foreach_p (policy->forwarding.primaries, hop)
+		if (IS_IPADDR_V4(&hop->gateway))
+			return true;
+	return false;
+}
+
+static void show_warnings(struct vty *vty, struct json_object *json)
+{
+	struct json_object *array = json ? json_add_array(json, "warnings") : NULL;
+	char text[GLUE_PROBLEM_TEXT_SIZE];
+	const struct prefix *route;
+
+	show_kernel_problems(vty, array);
+	for (const struct policy *policy = policy_next(NULL, false); policy;
+	     policy = policy_next(policy, false)) {
+		darr_foreach_p (policy->config.routes, route) {
+			if (route->family != AF_INET6 || !has_ipv4_next_hop(policy))
 				continue;
-			glue_problem_text(problem, ifp->name, text, sizeof(text));
-			if (json)
-				json_array_string_add(array, text);
-			else
-				vty_out(vty, "Warning: %s\n", text);
+			snprintfrr(text, sizeof(text),
+				   "Linux cannot route %pFX to the IPv4 next hops of color %u",
+				   route, policy->key.color);
+			show_warning(vty, array, text);
 		}
 	}
 }
@@ -272,7 +306,7 @@ DEFPY(show_mpte, show_mpte_cmd,
 	struct filter filter = { .color = (uint32_t)color, .dag = dag, .status = status };
 	struct json_object *json = uj ? json_object_new_object() : NULL;
 
-	show_problems(vty, json);
+	show_warnings(vty, json);
 	if (!junctions && !policies)
 		show_settings(vty, json);
 	if (!policies)

@@ -4,7 +4,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from . import configuration, cspf, forwarding, outage, protection, setup
+from . import configuration, cspf, forwarding, mpte, outage, protection, setup
 from .results import Options, Result
 
 
@@ -23,4 +23,5 @@ PARTS = {
     "forwarding": Part("the repair module's cost per packet", forwarding.measure, forwards=True),
     "configuration": Part("loading many tunnels", configuration.measure),
     "cspf": Part("path computation, and recomputing in slices", cspf.measure),
+    "mpte": Part("planning a Multipath TE DAG on 1,000 routers", mpte.measure),
 }

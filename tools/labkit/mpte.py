@@ -19,12 +19,13 @@ from .traffic import Traffic, accept
 PICTURE = """\
        .---- B --------- E ----.      IGP metrics: A-D 20; the mesh of C, D, F
       /      |                  \\     and G 5; every other link 10.
-     A ----- C --------- F ----- H
+     A ----- C --------- F ----- H    A-C, C-G and G-H have 40 Gbit/s, the rest 10.
       \\      ||  >---<   |      /     C and D have two links between them.
        '---- D --------- G ----'      C-G and D-F cross in the middle.
 """
 FIGURE_1 = Topology("A-B A-C A-D B-C B-E C-D C-D C-F C-G D-F D-G E-H F-G F-H G-H")
 MESH = set("CDFG")
+FAST_LINKS = [set("AC"), set("CG"), set("GH")]
 STEERED = "198.18.0.0/16"
 SRGB = 16000
 FLOWS = 5000
@@ -53,7 +54,9 @@ def figure_1_configs(ospf_settings: str = "") -> dict[str, str]:
             ends = {router, port.peer}
             metric = 5 if ends <= MESH else 20 if ends == {"A", "D"} else 10
             configs[router] += f"interface {port.name}\n ip ospf cost {metric}\n"
-            configs[router] += f" link-params\n  metric {metric}\n exit-link-params\nexit\n"
+            configs[router] += f" link-params\n  metric {metric}\n"
+            configs[router] += "  max-bw 5e9\n" if ends in FAST_LINKS else ""
+            configs[router] += " exit-link-params\nexit\n"
         configs[router] += "mpls mpte\n color-range 100 2999\nexit\n"
     return configs
 

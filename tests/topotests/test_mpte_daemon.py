@@ -1,0 +1,238 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""mpted on one router of a square, with each IGP: resolution, refusals, state and reload."""
+
+import json
+import signal
+
+import pytest
+from harness import eventually, expect_json, running_network
+
+from labkit import mpte
+from labkit.topology import Topology
+
+SQUARE = Topology("A-B A-C B-D C-D")
+SID = {router: mpte.node_sid(SQUARE, router) for router in SQUARE.routers}
+IMPLICIT_NULL = 3
+TO_B = SQUARE.address("B-A")
+TO_C = SQUARE.address("C-A")
+
+EVERY_COMMAND = f"""\
+mpls mpte
+ color-range 100 199
+ maximum-sid-depth 4
+ junction color 100
+  dag gold
+  binding-sid 24000
+  segment-list 1 weight 3 via {TO_B} labels 15001 15001
+  segment-list 2 weight 1 labels {SID["D"]}
+  segment-list 3 weight 0 via {TO_C}
+ exit
+ policy color 50 endpoint 10.255.0.4
+  route 192.0.2.0/24
+  binding-sid 24001
+  segment-list 1 weight 1 labels {SID["D"]} 30000
+ exit
+exit
+"""
+PATHD = f"""\
+segment-routing
+ traffic-eng
+  segment-list TO-D
+   index 10 mpls label {SID["D"]}
+  exit
+  policy color 100 endpoint 10.255.0.4
+   binding-sid 25000
+   candidate-path preference 100 name first explicit segment-list TO-D
+  exit
+ exit
+exit
+"""
+
+
+def ospf_config(router):
+    return SQUARE.ospf(router, f" router-info area\n{mpte.segment_routing(SQUARE, router)}")
+
+
+def isis_config(router):
+    return SQUARE.isis(router, mpte.segment_routing(SQUARE, router))
+
+
+# The command with room for "no", and a router whose SID the IGP then protects.
+TI_LFA = {
+    ospf_config: ("router ospf\n{}fast-reroute ti-lfa", "D"),
+    isis_config: ("interface A-B\n{}isis fast-reroute ti-lfa", "B"),
+}
+
+
+@pytest.fixture(scope="module", params=[ospf_config, isis_config], ids=["ospf", "isis"])
+def network(request):
+    configs = {router: request.param(router) for router in SQUARE.routers}
+    configs["A"] += f"mpls mpte\nexit\n{PATHD}"
+    with running_network(SQUARE, configs) as network:
+        network.adjacency = mpte.adjacency_sids(network, "A")
+        network.ti_lfa = TI_LFA[request.param]
+        yield network
+
+
+one_igp = pytest.mark.parametrize("network", [ospf_config], ids=["ospf"], indirect=True)
+
+
+@pytest.fixture
+def a(network):
+    yield network["A"]
+    network["A"].configure("no mpls mpte")
+
+
+def junction(a, lines, color=100):
+    a.load(f"mpls mpte\n junction color {color}\n{lines}\n exit\nexit\n")
+
+
+def expect_junction(a, **expected):
+    return expect_json(a, "show mpls mpte junction", {"junctions": [expected]})["junctions"][0]
+
+
+def entry(a, label, kind="nexthops"):
+    """zebra's next hops for a label, as {(gateway, labels): weight}."""
+    return {
+        (hop["nexthop"], tuple(hop.get("outLabelStack", [hop["outLabel"]]))): hop.get("weight")
+        for hop in a.json(f"show mpls table {label}").get(kind, [])
+    }
+
+
+def mpte_block(a):
+    text = a.vtysh("show running-config")
+    return text[text.index("mpls mpte") :].partition("\nexit\n")[0] + "\nexit\n"
+
+
+def test_node_sids_bring_their_ecmp_and_lists_follow_the_igp(network, a):
+    junction(
+        a,
+        f"""binding-sid 24000
+            segment-list 1 weight 2 labels {SID["D"]} 30000
+            segment-list 2 weight 3 labels {network.adjacency["A-B"]} 30001""",
+    )
+    both = {(TO_B, (SID["D"], 30000)): 1, (TO_C, (SID["D"], 30000)): 1, (TO_B, (30001,)): 3}
+    eventually(lambda: entry(a, 24000) == both)
+
+    network.set_link("D-C", up=False)
+    eventually(lambda: entry(a, 24000) == {(TO_B, (SID["D"], 30000)): 2, (TO_B, (30001,)): 3})
+    network.set_link("D-C", up=True)
+    eventually(lambda: entry(a, 24000) == both)
+
+
+def test_ti_lfa_backups_reach_zebra_with_the_rest_of_the_list(network, a):
+    command, target = network.ti_lfa
+    junction(a, f"binding-sid 24000\nsegment-list 1 labels {SID[target]} 30000")
+    # Only now: ospfd 10.3 aborts if it computes TI-LFA while an LSA is missing.
+    a.configure(command.format(""))
+
+    def passed_on():
+        igp = entry(a, SID[target], "backupNexthops")
+        expected = {(via, (*(n for n in labels if n != IMPLICIT_NULL), 30000)) for via, labels in igp}
+        assert expected and set(entry(a, 24000, "backupNexthops")) == expected
+        return True
+
+    eventually(passed_on)
+    a.configure(command.format("no "))
+
+
+@one_igp
+def test_the_configuration_comes_back_and_outlives_restarts(a):
+    a.configure(EVERY_COMMAND)
+    assert mpte_block(a) == EVERY_COMMAND
+    expect_junction(a, state="up")
+    installed = entry(a, 24000)
+
+    for daemon, how in (("mpted", signal.SIGKILL), ("mpted", signal.SIGTERM)):
+        a.restart_daemon(daemon, how)
+        expect_junction(a, state="up")
+        assert entry(a, 24000) == installed
+    expect_json(a, "show ip route", {"192.0.2.0/24": [{"protocol": "mpte", "installed": True}]})
+
+    a.configure("no mpls mpte")
+    eventually(lambda: not entry(a, 24000) and "192.0.2.0/24" not in a.json("show ip route"))
+
+
+@one_igp
+def test_state_is_in_yang(a):
+    a.load(EVERY_COMMAND)
+    expect_junction(a, state="up")
+    tree = json.loads(a.vtysh("show mgmt get-data /frr-mpted:mpte"))["frr-mpted:mpte"]
+    assert tree["junction"][0]["state"] == {"status": "up", "binding-sid": 24000}
+    assert tree["junction"][0]["segment-list"][0]["state"]["next-hop"] == [
+        {"address": TO_B, "interface": "A-B", "labels": "15001 15001"}
+    ]
+    assert tree["policy"][0]["segment-list"][0]["state"]["status"] == "up"
+
+
+@one_igp
+@pytest.mark.parametrize(
+    ("lines", "cause"),
+    [
+        ("junction color 200", "color 200 is outside the color-range 100 199"),
+        ("policy color 150 endpoint 0.0.0.0", "color 150 is inside the color-range"),
+        ("color-range 101 199", "color 100 is outside"),
+        ("color-range 9 1", "ends before it starts"),
+        ("maximum-sid-depth 1", "pushes 2 labels"),
+        ("junction color 100\nbinding-sid 24001", "collides with that of policy color 50"),
+        (f"junction color 100\nsegment-list 1 via {TO_B} labels 16 17 18 19 20", "depth is 4"),
+        ("junction color 100\nsegment-list 1 labels" + " 16" * 17, "has 17 labels"),
+        ("junction color 100\nsegment-list 1 labels 7", "label 7 is reserved"),
+        ("junction color 100\nsegment-list 1 weight 2", 'needs "via", "labels" or both'),
+        ("junction color 100\ndag a'b", "a DAG's name"),
+        (
+            "exit\nmgmt edit merge /frr-mpted:mpte/junction[color='101'] lock commit"
+            ' {"frr-mpted:junction":[{"color":101,"binding-sid":24000}]}',
+            "collides with that of junction color 100",
+        ),
+    ],
+)
+def test_a_wrong_change_is_refused_with_its_cause_and_changes_nothing(a, lines, cause):
+    a.load(EVERY_COMMAND)
+    assert cause in a.try_vtysh("configure", "mpls mpte", *lines.splitlines()).stdout
+    assert mpte_block(a) == EVERY_COMMAND
+
+
+@one_igp
+@pytest.mark.parametrize("label", [25000, SID["D"], 15900], ids=["pathd", "srgb", "srlb"])
+def test_a_binding_sid_of_another_daemon_is_left_alone(a, label):
+    eventually(lambda: entry(a, 25000))
+    before = entry(a, label)
+    junction(a, f"binding-sid {label}\nsegment-list 1 via {TO_B} labels 30000")
+    assert f"binding SID {label} collides" in expect_junction(a, state="down")["reason"]
+    assert entry(a, label) == before
+
+
+@one_igp
+def test_an_allocated_binding_sid_survives_updates(a):
+    junction(a, f"segment-list 1 via {TO_B} labels 30000")
+    label = expect_junction(a, state="up", bindingSidAllocated=True)["bindingSid"]
+    junction(a, f"segment-list 1 weight 0 via {TO_B}\nsegment-list 2 via {TO_C} labels 30001")
+    eventually(lambda: list(entry(a, label)) == [(TO_C, (30001,))])
+    assert len(expect_junction(a, state="up", bindingSid=label)["segmentLists"]) == 2
+
+
+def test_a_stack_beyond_the_advertised_depth_is_down_with_the_cause(a):
+    junction(a, f"segment-list 1 labels {SID['D']}" + " 30000" * 8)
+    reason = "it pushes more labels than the maximum SID depth of 8"
+    expect_junction(a, state="down", segmentLists=[{"reason": reason}])
+
+
+@one_igp
+def test_a_failed_list_is_dropped_and_a_prefix_falls_to_the_next_policy(network, a):
+    junction(a, f"binding-sid 24000\nsegment-list 1 via {TO_B}\nsegment-list 2 via {TO_C}")
+    for color, via in ((50, TO_B), (51, TO_C)):
+        policy = f"policy color {color} endpoint 0.0.0.0\nroute 192.0.2.0/24"
+        a.configure(f"mpls mpte\n{policy}\nsegment-list 1 via {via} labels 30000")
+
+    def expect_route(via):
+        expect_json(a, "show ip route", {"192.0.2.0/24": [{"nexthops": [{"ip": via}]}]})
+
+    expect_route(TO_B)
+    network.set_link("B-A", up=False)
+    expect_route(TO_C)
+    eventually(lambda: [gateway for gateway, _ in entry(a, 24000)] == [TO_C])
+    assert f"no interface that is up leads to {TO_B}" in a.vtysh("show mpls mpte junction")
+    assert "policy color 50 endpoint 0.0.0.0 is down" in a.log("mpted")
+    network.set_link("B-A", up=True)
+    expect_route(TO_B)
