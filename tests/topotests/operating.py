@@ -68,11 +68,11 @@ class Subscriber:
         code, _, xpath_length, _, _ = HEADER.unpack_from(message)
         return code, message[HEADER.size + xpath_length :].rstrip(b"\0")
 
-    def expect(self, notification, **leaves):
+    def expect(self, notification, module="frr-rsvpd", **leaves):
         """Wait for a notification with these leaves, unless it has come already, and return it."""
         while True:
             for heard in self._heard:
-                body = heard.get(f"frr-rsvpd:{notification}")
+                body = heard.get(f"{module}:{notification}")
                 if body and leaves.items() <= body.items():
                     return body
             code, data = self._read()

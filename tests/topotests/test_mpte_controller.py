@@ -6,8 +6,8 @@ import signal
 import subprocess
 
 import pytest
-from harness import eventually, expect_json, running_network
 
+from harness import eventually, expect_json, running_network
 from labkit import mpte
 from labkit.mpte import FIGURE_1, intent
 
@@ -50,7 +50,9 @@ def steps(output):
 def wrapper(controller, script):
     """An option that runs shell code before each vtysh, with the router's name in $router."""
     file = controller.directory / "wrapper"
-    file.write_text(f'#!/bin/sh\nrouter=$1; shift; cd {controller.directory}\n{script}\nexec "$@"\n')
+    file.write_text(
+        f'#!/bin/sh\nrouter=$1; shift; cd {controller.directory}\n{script}\nexec "$@"\n'
+    )
     file.chmod(0o755)
     return f"--command={file} {{name}} {controller.vtysh}"
 
@@ -93,13 +95,17 @@ def test_a_router_that_goes_out_of_reach_rolls_the_change_back(controller):
     controller.run("apply", SOUTHWARD)
     before = deployed(controller)
 
-    loses_d = """case "$router $*" in "D "*"mgmt edit"*) echo no route to host >&2; exit 255;; esac"""
+    loses_d = (
+        """case "$router $*" in "D "*"mgmt edit"*) echo no route to host >&2; exit 255;; esac"""
+    )
     done = controller.attempt("apply", NORTHWARD, wrapper(controller, loses_d))
     assert done.returncode == 1 and "rolled back" in done.stderr
     assert "create D: junction color 101: FAILED: no route to host" in done.stdout
     assert deployed(controller) == before
 
-    done = controller.attempt("apply", NORTHWARD, wrapper(controller, '[ $router = D ] && exit 255'))
+    done = controller.attempt(
+        "apply", NORTHWARD, wrapper(controller, "[ $router = D ] && exit 255")
+    )
     assert done.returncode == 1 and "D is needed but cannot be read" in done.stderr
     assert deployed(controller) == before
 

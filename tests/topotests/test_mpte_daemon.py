@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""mpted on one router of a square, with each IGP: resolution, refusals, state and reload."""
+"""mpted on one router of a square, with each IGP: resolution, refusals and state."""
 
 import json
 import signal
 
 import pytest
-from harness import eventually, expect_json, running_network
+from operating import notifications
 
+from harness import eventually, expect_json, running_network
 from labkit import mpte
 from labkit.topology import Topology
 
@@ -54,7 +55,9 @@ def ospf_config(router):
 
 
 def isis_config(router):
-    return SQUARE.isis(router, mpte.segment_routing(SQUARE, router))
+    loopback = SQUARE.loopback(router, ipv6=True)
+    ipv6_sid = f" segment-routing prefix {loopback}/128 index {100 + SQUARE.number(router)}"
+    return SQUARE.isis(router, mpte.segment_routing(SQUARE, router) + ipv6_sid)
 
 
 # The command with room for "no", and a router whose SID the IGP then protects.
@@ -68,8 +71,9 @@ TI_LFA = {
 def network(request):
     configs = {router: request.param(router) for router in SQUARE.routers}
     configs["A"] += f"mpls mpte\nexit\n{PATHD}"
-    with running_network(SQUARE, configs) as network:
+    with running_network(SQUARE, configs, ["mpted"]) as network:
         network.adjacency = mpte.adjacency_sids(network, "A")
+        network.has_ipv6 = request.param is isis_config
         network.ti_lfa = TI_LFA[request.param]
         yield network
 
@@ -128,12 +132,39 @@ def test_ti_lfa_backups_reach_zebra_with_the_rest_of_the_list(network, a):
 
     def passed_on():
         igp = entry(a, SID[target], "backupNexthops")
-        expected = {(via, (*(n for n in labels if n != IMPLICIT_NULL), 30000)) for via, labels in igp}
+        expected = {
+            (via, (*(n for n in labels if n != IMPLICIT_NULL), 30000)) for via, labels in igp
+        }
         assert expected and set(entry(a, 24000, "backupNexthops")) == expected
         return True
 
     eventually(passed_on)
     a.configure(command.format("no "))
+
+
+def test_the_controller_deploys_over_each_igp_and_family(network, a, tmp_path):
+    controller = mpte.Controller(network, tmp_path)
+    routes = {"ipv4": "192.0.2.0/24", "ipv6": "2001:db8:99::/64"}
+    for family in ["ipv4", "ipv6"] if network.has_ipv6 else ["ipv4"]:
+        wish = mpte.intent(
+            "A-B:3 A-C B-D C-D", egresses=["D"], family=family, routes=[routes[family]]
+        )
+        eventually(lambda wish=wish: controller.run("apply", wish))
+        (route,) = a.json(f"show {family.removesuffix('v4')} route")[routes[family]]
+        weights = {hop["interfaceName"]: hop["weight"] for hop in route["nexthops"]}
+        assert route["installed"] and all(hop["labels"] for hop in route["nexthops"])
+        assert weights["A-B"] / weights["A-C"] == pytest.approx(3, abs=0.05)
+        controller.run("delete", wish)
+
+
+@one_igp
+def test_coming_up_and_going_down_are_notified(a):
+    with notifications(a) as subscriber:
+        junction(a, f"segment-list 1 via {TO_B}")
+        subscriber.expect("status-change", "frr-mpted", color=100, status="up")
+        junction(a, f"segment-list 1 weight 0 via {TO_B}")
+        down = subscriber.expect("status-change", "frr-mpted", color=100, status="down")
+    assert down["reason"] == "every segment list has weight 0"
 
 
 @one_igp
@@ -236,3 +267,12 @@ def test_a_failed_list_is_dropped_and_a_prefix_falls_to_the_next_policy(network,
     assert "policy color 50 endpoint 0.0.0.0 is down" in a.log("mpted")
     network.set_link("B-A", up=True)
     expect_route(TO_B)
+
+
+@one_igp
+def test_entries_return_after_zebra_restarts(a):
+    junction(a, f"binding-sid 24000\nsegment-list 1 via {TO_B} labels 30000")
+    expect_junction(a, state="up")
+    a.restart_daemon("zebra", signal.SIGKILL)
+    eventually(lambda: list(entry(a, 24000)) == [(TO_B, (30000,))])
+    expect_junction(a, state="up")

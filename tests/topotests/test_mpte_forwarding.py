@@ -2,9 +2,9 @@
 """Packets through Multipath TE in a real MPLS kernel: the examples of the draft."""
 
 import pytest
-from harness import eventually, running_network
 from test_mpte_controller import NORTHWARD, SOUTHWARD, wrapper
 
+from harness import eventually, running_network
 from labkit import mpte
 from labkit.mpte import FIGURE_1, node_sid
 
@@ -117,7 +117,11 @@ def test_one_binding_sid_on_every_router_does_not_polarise(network, draft):
 
 def test_weights_split_3_to_1_and_0_sends_nothing_even_through_one_neighbor(network, draft):
     to_c = draft.adjacency["A-C"]
-    ways = [f"{to_c} {draft.adjacency['C-B']} 24200", f"{to_c} 24300", f"{draft.adjacency['A-D']} 24200"]
+    ways = [
+        f"{to_c} {draft.adjacency['C-B']} 24200",
+        f"{to_c} 24300",
+        f"{draft.adjacency['A-D']} 24200",
+    ]
     via_d = f"via {FIGURE_1.address('D-C')} labels"
     draft.configure(
         "C",
@@ -128,7 +132,10 @@ def test_weights_split_3_to_1_and_0_sends_nothing_even_through_one_neighbor(netw
              segment-list 3 weight 0 labels {draft.adjacency["C-F"]} 24200
             exit""",
     )
-    lists = [f" segment-list {n} weight {w} labels {way}\n" for n, w, way in zip((1, 2, 3), (1, 3, 0), ways, strict=True)]
+    lists = [
+        f" segment-list {n} weight {w} labels {way}\n"
+        for n, w, way in zip((1, 2, 3), (1, 3, 0), ways, strict=True)
+    ]
     draft.configure("A", f"{POLICY}\n route {mpte.STEERED}\n{''.join(lists)}exit")
     expected = {"A-C": 1, "C-D": 3 / 4, **dict.fromkeys(["C-B", "B-E", "E-H"], 1 / 4)}
     expected |= dict.fromkeys(["D-F", "F-H"], 9 / 16) | dict.fromkeys(["D-G", "G-H"], 3 / 16)

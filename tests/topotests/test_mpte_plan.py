@@ -91,7 +91,11 @@ def test_weights_balance_what_lies_behind_the_bottleneck_too(plan):
 
 def test_slack_admits_longer_paths(plan):
     ted = ted_document([*DIAMOND[:-1], Link("D", "H", metric=16)])
-    for slack, admitted in ({"slack": 5}, False), ({"slack": 6}, True), ({"slackPercent": 20}, True):
+    for slack, admitted in (
+        ({"slack": 5}, False),
+        ({"slack": 6}, True),
+        ({"slackPercent": 20}, True),
+    ):
         assert ("D-H" in planned_shares(plan(intent(**slack), ted))) == admitted
 
 
