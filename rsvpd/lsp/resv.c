@@ -32,6 +32,24 @@ static bool means_pop(const struct rsvp_msg *msg, const struct rsvp_flow *flow,
 	       !(msg->flags & RSVP_FLAG_REFRESH_REDUCTION);
 }
 
+/* A merge point that asks about an LSP may yet get a backup, unless the route has left it out. */
+static bool is_right_to_wait(struct rsvp *rsvp, const struct rsvp_rx *rx,
+			     const struct rsvp_flow *flow)
+{
+	const struct lsp *lsp = lsp_find(rsvp, &rx->msg->session, &flow->filter);
+	struct rsvp_bytes rest = lsp ? lsp_downstream_route(lsp) : RSVP_BYTES(NULL, 0);
+	struct recorded_hop hop;
+	struct ipaddr node_id;
+
+	if (!rest.len)
+		return true;
+	while (recorded_hop_next(&rest, &hop))
+		if (!lsp_node_of(rsvp, &hop, &node_id) ||
+		    ipaddr_is_same(&node_id, &rx->neighbor->addr))
+			return true;
+	return false;
+}
+
 static void answer_unmatched(struct rsvp *rsvp, const struct rsvp_rx *rx,
 			     const struct rsvp_flow *flow, bool known)
 {
@@ -41,8 +59,12 @@ static void answer_unmatched(struct rsvp *rsvp, const struct rsvp_rx *rx,
 		rsvp_count(rsvp, WRONG_NEIGHBOR);
 	else
 		rsvp_count(rsvp, NO_STATE);
-	/* RFC 3473 9.5.2. And a merge point that asks about an LSP that we have is right to wait. */
-	if (rsvp_recovering(rsvp) || (known && !rx->neighbor->interface))
+	/* RFC 3473 9.5.2. Unacknowledged, it comes again when it can be refused. */
+	if (rsvp_recovering(rsvp)) {
+		rsvp_decline(rsvp);
+		return;
+	}
+	if (known && !rx->neighbor->interface && is_right_to_wait(rsvp, rx, flow))
 		return;
 	lsp_answer_flow(rsvp, rx, flow, RSVP_MSG_RESV_ERR,
 			has_session ? RSVP_ERR_NO_SENDER : RSVP_ERR_NO_PATH, 0);

@@ -15,6 +15,8 @@ static void on_timer(struct rsvp *rsvp, struct rsvp_timer *timer);
 
 static void set_state(struct rsvp *rsvp, struct hello_session *session, enum hello_state state)
 {
+	if (!hello_established(session))
+		session->established_at = rsvp->now;
 	session->status.state = state;
 	session->status.changed_at = rsvp->now;
 	session->unanswered = 0;
@@ -123,6 +125,11 @@ static uint64_t retry_delay(const struct rsvp *rsvp, const struct hello_session 
 		   config->hello_ms);
 }
 
+static bool lost_touch(const struct hello_session *session)
+{
+	return session->status.state == HELLO_WAITING || session->asking_refresh;
+}
+
 static void on_timer(struct rsvp *rsvp, struct rsvp_timer *timer)
 {
 	struct hello_session *session = container_of(timer, struct hello_session, timer);
@@ -137,9 +144,7 @@ static void on_timer(struct rsvp *rsvp, struct rsvp_timer *timer)
 	session->probing = false;
 	session->unanswered++;
 	session->requested_at = rsvp->now;
-	send_hello(rsvp, session,
-		   session->status.state == HELLO_WAITING ? 0 : session->status.remote_instance,
-		   NULL);
+	send_hello(rsvp, session, lost_touch(session) ? 0 : session->status.remote_instance, NULL);
 
 	next = rsvp->now + retry_delay(rsvp, session);
 	end = deadline(rsvp, session);
@@ -167,18 +172,22 @@ static void keep_up(struct rsvp *rsvp, struct hello_session *session, const stru
 	enum hello_state before = session->status.state;
 	uint64_t interval = rsvp->config.hello_ms;
 	bool changed = note_advertisement(session, msg);
+	bool refresh_wanted = before == HELLO_UP && session->reflected && !msg->hello.dst_instance;
 
+	session->reflected = msg->hello.dst_instance;
+	if (msg->hello.ack && !session->probing)
+		session->asking_refresh = false;
 	session->heard_at = rsvp->now;
 	session->unanswered = 0;
 	/* RFC 3209 5.3: while the neighbour sends requests, ours are suppressed. */
-	if (!session->probing)
+	if (!session->probing && !session->asking_refresh)
 		wake_at(rsvp, session,
 			msg->hello.ack ? session->requested_at + interval
 				       : rsvp->now + interval + interval / 8);
 
 	if (before != HELLO_UP)
 		set_state(rsvp, session, HELLO_UP);
-	if (before == HELLO_WAITING)
+	if (before == HELLO_WAITING || refresh_wanted)
 		session->owner->event(rsvp, session, HELLO_EVENT_RESUMED);
 	else if (before != HELLO_UP || changed)
 		session->owner->event(rsvp, session, HELLO_EVENT_CHANGED);
@@ -189,6 +198,8 @@ static void neighbor_has_new_instance(struct rsvp *rsvp, struct hello_session *s
 {
 	session->former_remote_instance = session->status.remote_instance;
 	session->restarted_at = rsvp->now;
+	session->former_heard_at = session->heard_at;
+	session->reflected = false;
 	note_advertisement(session, msg);
 
 	if (!rsvp->config.restart_helper || !session->status.restart.recovery_ms ||
@@ -283,11 +294,18 @@ void hello_resume(struct rsvp *rsvp, struct hello_session *session)
 	hello_probe(rsvp, session);
 }
 
+void hello_ask_refresh(struct rsvp *rsvp, struct hello_session *session)
+{
+	session->asking_refresh = session->status.state == HELLO_UP;
+	hello_probe(rsvp, session);
+}
+
 static void leave(struct rsvp *rsvp, struct hello_session *session, enum hello_state state)
 {
 	set_state(rsvp, session, state);
 	session->status.remote_instance = 0;
 	session->status.capability = 0;
+	session->asking_refresh = false;
 }
 
 void hello_abandon(struct rsvp *rsvp, struct hello_session *session)

@@ -32,7 +32,7 @@ enum hello_event {
 	HELLO_EVENT_LOST,      /* it was established, and has timed out */
 	HELLO_EVENT_RESET,     /* likewise, but the neighbour has a new instance and no state */
 	HELLO_EVENT_RESTARTED, /* the neighbour has a new instance, and is recovering */
-	HELLO_EVENT_RESUMED,   /* it is back as it was: a control channel fault (RFC 3473 9.4) */
+	HELLO_EVENT_RESUMED,   /* either end has had a control channel fault (RFC 3473 9.4) */
 };
 
 struct hello_session;
@@ -58,12 +58,16 @@ struct hello_session {
 	uint32_t former_remote_instance;
 
 	struct rsvp_timer timer;
-	bool probing; /* the next request goes even if the session is not wanted */
+	bool probing;	     /* the next request goes even if the session is not wanted */
+	bool asking_refresh; /* our requests have no Dst_Instance until one is answered */
+	bool reflected;	     /* the neighbour's last Hello had one */
 	unsigned int unanswered;
+	uint64_t established_at;
 	uint64_t requested_at;
-	uint64_t heard_at;     /* a Hello that kept the session up */
-	uint64_t spoke_at;     /* any Hello */
-	uint64_t restarted_at; /* when the neighbour's instance last changed; 0: never */
+	uint64_t heard_at;	  /* a Hello that kept the session up */
+	uint64_t spoke_at;	  /* any Hello */
+	uint64_t restarted_at;	  /* when the neighbour's instance last changed; 0: never */
+	uint64_t former_heard_at; /* and when its former instance was last heard */
 };
 
 /* RFC 3209 5.3 */
@@ -94,6 +98,8 @@ void hello_fini(struct rsvp *rsvp, struct hello_session *session);
 void hello_probe(struct rsvp *rsvp, struct hello_session *session);
 /* It has become wanted. What it knew before a long silence is forgotten. */
 void hello_resume(struct rsvp *rsvp, struct hello_session *session);
+/* Has the neighbour refresh its state, as after a control channel fault (RFC 3473 9.4). */
+void hello_ask_refresh(struct rsvp *rsvp, struct hello_session *session);
 /* Takes an established session down, in a way that the neighbour will notice. */
 void hello_abandon(struct rsvp *rsvp, struct hello_session *session);
 /* As if it had never come up. */

@@ -136,6 +136,7 @@ static void declare_lost(struct rsvp *rsvp, struct peer *peer, const char *cause
 	neighbor->recovery_until = 0;
 	peer->last_loss = cause;
 	peer->has_epoch = false;
+	peer->loss_untold = neighbor->interface && peer->hello.status.state == HELLO_UNANSWERED;
 	hello_abandon(rsvp, &peer->hello);
 	if (!peer->holds)
 		return;
@@ -177,6 +178,11 @@ static void review(struct rsvp *rsvp, struct peer *peer, const char *known_cause
 		news = true;
 		rsvp_debug(rsvp, RSVP_DEBUG_NEIGHBOR, "neighbor %pIA is %s", &neighbor->addr,
 			   alive ? "alive" : "dead");
+	}
+	/* Its refresh then names what we have discarded, and our NACKs put that right. */
+	if (alive && peer->loss_untold && peer_node(peer)) {
+		peer->loss_untold = false;
+		hello_ask_refresh(rsvp, &peer_node(peer)->hello);
 	}
 	news |= peer->reported_ri != rsvp_neighbor_ri(neighbor);
 	peer->reported_ri = rsvp_neighbor_ri(neighbor);
@@ -221,6 +227,8 @@ void peer_revive(struct rsvp *rsvp, struct peer *peer)
 	}
 	if (cause_of_death(peer))
 		return;
+	if (peer->link_hellos)
+		hello_probe(rsvp, &peer->hello);
 	peer->neighbor.alive = true;
 	peer->changed_at = rsvp->now;
 	peer_review_later(rsvp, peer);
@@ -231,7 +239,6 @@ static void session_event(struct rsvp *rsvp, struct peer *peer, const struct hel
 {
 	struct rsvp_neighbor *neighbor = &peer->neighbor;
 	const struct hello_status *status = &session->status;
-	/* Both sessions see a restart, which must count once. */
 	bool restarted = event == HELLO_EVENT_RESTARTED && session == peer_session(peer);
 	bool resumed = event == HELLO_EVENT_RESUMED && session == peer_session(peer);
 
@@ -252,11 +259,23 @@ static void session_event(struct rsvp *rsvp, struct peer *peer, const struct hel
 	       true);
 }
 
+/* A restart must count once. A link's session that is too young may have missed it. */
+static bool link_sees_restart(const struct peer *peer)
+{
+	uint64_t last_seen = peer_node(peer)->hello.former_heard_at;
+
+	return !hello_established(&peer->hello) || peer->hello.established_at < last_seen ||
+	       peer->hello.restarted_at > last_seen;
+}
+
 void peer_node_event(struct rsvp *rsvp, struct peer *peer, enum hello_event event)
 {
 	inherit_refresh_reduction(rsvp, peer);
-	if (event == HELLO_EVENT_RESTARTED && peer->link_hellos)
+	if (event == HELLO_EVENT_RESTARTED && peer->link_hellos) {
+		if (!link_sees_restart(peer))
+			hello_forget(rsvp, &peer->hello);
 		hello_probe(rsvp, &peer->hello);
+	}
 	session_event(rsvp, peer, &peer_node(peer)->hello, event);
 }
 

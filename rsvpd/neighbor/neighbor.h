@@ -51,7 +51,7 @@ struct rsvp_neighbor {
 	void *owner; /* for the layers above; they hold the neighbour while it is set */
 };
 
-/* A message that is decoded, authenticated, acknowledged and from an interface with RSVP. */
+/* A message that is decoded, authenticated and from an interface with RSVP. */
 struct rsvp_rx {
 	const struct rsvp_msg *msg;
 	struct rsvp_interface *interface;
@@ -62,6 +62,9 @@ struct rsvp_rx {
 	struct rsvp_neighbor *neighbor;
 	uint8_t ttl;
 };
+
+/* From the `receive` hook: leaves the message unacknowledged, so that it comes again. */
+void rsvp_decline(struct rsvp *rsvp);
 
 /* A message being built. Its views may point into `scratch`. */
 struct rsvp_tx {

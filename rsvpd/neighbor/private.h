@@ -63,13 +63,15 @@ struct peer {
 	enum neighbor_bfd bfd;
 	ifindex_t ifindex; /* that `local` is on */
 	bool reported_ri;
+	bool loss_untold; /* it was lost, and the link had no session to tell it by */
 	struct rsvp_job review;
 	const char *last_loss;
 	uint64_t changed_at;
 	uint64_t grace_until; /* its states do not time out before this */
 
 	/* receive.c */
-	bool heard; /* so that `refresh_reduction` is known */
+	bool heard;	/* so that `refresh_reduction` is known */
+	bool lower_ttl; /* than a remote neighbour's, as we have on a link */
 	bool has_epoch;
 	bool epoch_changed; /* and no Hello has yet said whether it restarted */
 	uint32_t epoch;
@@ -114,6 +116,7 @@ struct rsvp_neighbors {
 	uint32_t epoch;
 	uint32_t last_id;
 	uint32_t hash_seed;
+	bool declined; /* the message being received */
 
 	struct peers_head peers;
 	struct nodes_head nodes;

@@ -53,7 +53,7 @@ static bool from_unnumbered_neighbor(struct rsvp *rsvp, const struct arrival *ar
 				     const struct rsvp_msg *msg, const struct ipaddr *addr)
 {
 	bool downstream = msg->type == RSVP_MSG_PATH || msg->type == RSVP_MSG_PATH_TEAR;
-	const struct peer *remote;
+	const struct peer *remote, *linked;
 
 	if (!rsvp_interface_unnumbered(arrival->interface, rsvp_family_of(addr)) ||
 	    arrival->packet->ttl != arrival->send_ttl)
@@ -65,7 +65,8 @@ static bool from_unnumbered_neighbor(struct rsvp *rsvp, const struct arrival *ar
 	if (downstream)
 		return !rsvp_address_is_local(rsvp, &arrival->packet->destination);
 	remote = peer_find(rsvp, NULL, addr);
-	return !(remote && remote->holds) && peer_find(rsvp, arrival->interface, addr);
+	linked = peer_find(rsvp, arrival->interface, addr);
+	return linked && !linked->lower_ttl && !(remote && remote->holds);
 }
 
 /* The link that the sender is on, or NULL if it is remote. */
@@ -254,6 +255,7 @@ static void receive_from_peer(struct rsvp *rsvp, const struct arrival *arrival, 
 	struct rsvp_bytes acks = msg->acks;
 	struct rsvp_ack ack;
 
+	peer->lower_ttl = arrival->send_ttl != REMOTE_TTL;
 	note_refresh_reduction(rsvp, peer, msg);
 	while (rsvp_ack_next(&acks, &ack))
 		sent_receive_ack(rsvp, peer, &ack);
@@ -273,6 +275,7 @@ static void receive_from_peer(struct rsvp *rsvp, const struct arrival *arrival, 
 		return;
 	}
 
+	rsvp->neighbors->declined = false;
 	if (verdict == RSVP_DECODE_REFUSED)
 		refuse(rsvp, arrival, peer, decoded);
 	else if (msg->type == RSVP_MSG_SREFRESH)
@@ -280,7 +283,13 @@ static void receive_from_peer(struct rsvp *rsvp, const struct arrival *arrival, 
 	else
 		pass_upward(rsvp, &rx);
 	/* After its NACKs, so that an Srefresh comes again if they are lost together. */
-	acknowledge(rsvp, peer, msg);
+	if (!rsvp->neighbors->declined)
+		acknowledge(rsvp, peer, msg);
+}
+
+void rsvp_decline(struct rsvp *rsvp)
+{
+	rsvp->neighbors->declined = true;
 }
 
 /* RFC 4558 3. Our node ID may be the link's address too. */

@@ -14,7 +14,7 @@
 #define FEWEST_ROUTERS 6
 #define MOST_ROUTERS 30
 #define MOST_LINKS_PER_ROUTER 8
-#define MOST_TUNNELS 24
+#define MOST_FIRST_TUNNELS 6
 #define MEGABITS 1000000ULL
 
 /* The shortest wait for a long refresh is half of it, which no scenario reaches. */
@@ -29,6 +29,7 @@ struct scenario {
 	bool bfd;
 	bool crowded; /* so that tunnels preempt each other */
 	size_t tunnel_count;
+	const struct sim_tunnel *victim; /* most trouble is aimed at it, so that troubles meet */
 	struct scenario_totals *totals;
 };
 
@@ -146,7 +147,7 @@ static void configure_routers(const struct scenario *scenario)
 static struct sim_router *wander(struct sim *sim, struct sim_router *at, char *path)
 {
 	bool visited[SIM_MAX_ROUTERS] = {};
-	uint32_t hops = 1 + sim_random(sim, 6);
+	uint32_t hops = one_in(sim, 8) ? 1 : 2 + sim_random(sim, 5);
 
 	strlcpy(path, at->name, SIM_TEXT_SIZE);
 	for (int tries = 0; hops && tries < 20; tries++) {
@@ -168,7 +169,7 @@ static void draw_demand(const struct scenario *scenario, struct tunnel_config *c
 	struct sim *sim = scenario->sim;
 
 	config->constraints.bandwidth =
-		MEGABITS * (scenario->crowded ? 200 * sim_random(sim, 5) : sim_random(sim, 20));
+		MEGABITS * (scenario->crowded ? 1 + 199 * sim_random(sim, 5) : sim_random(sim, 20));
 	config->constraints.priority = config->hold_priority = 7 - sim_random(sim, 4);
 	config->soft_preemption = one_in(sim, 3);
 	config->protection = one_in(sim, 6)   ? TUNNEL_PROTECT_NONE
@@ -179,21 +180,26 @@ static void draw_demand(const struct scenario *scenario, struct tunnel_config *c
 		 config->protection);
 }
 
+static struct tunnel_config *new_tunnel(struct scenario *scenario, const char *path)
+{
+	char name[TUNNEL_NAME_SIZE];
+
+	snprintf(name, sizeof(name), "T%zu", ++scenario->tunnel_count);
+	return sim_tunnel(scenario->sim, name, path);
+}
+
 static void add_tunnel(struct scenario *scenario)
 {
 	struct sim *sim = scenario->sim;
 	/* From a few neighbouring routers, so that they share links and fates. */
 	struct sim_router *head = one_in(sim, 3) ? any_router(scenario)
 						 : scenario->world->routers[sim_random(sim, 4)];
-	char name[TUNNEL_NAME_SIZE], path[SIM_TEXT_SIZE];
+	char path[SIM_TEXT_SIZE];
 	const struct sim_router *tail = wander(sim, head, path);
 
-	if (scenario->tunnel_count == MOST_TUNNELS)
-		return;
-	if (one_in(sim, 2))
+	if (one_in(sim, 3))
 		snprintf(path, sizeof(path), "%s * %s", head->name, tail->name);
-	snprintf(name, sizeof(name), "T%zu", ++scenario->tunnel_count);
-	draw_demand(scenario, sim_tunnel(sim, name, path));
+	draw_demand(scenario, new_tunnel(scenario, path));
 }
 
 /* Coming to rest. */
@@ -297,25 +303,48 @@ static bool has_ready_bypass(struct sim *sim, const struct sim_tunnel *tunnel,
 	       !find_failure(failure, &plr, protection.bypass->lsp);
 }
 
-/* Most failures should hit something. */
+static bool carries_victim(const struct scenario *scenario, const struct lsp *lsp)
+{
+	return sim_tunnel_has_session(scenario->victim, &lsp->session->key);
+}
+
+/* A link of an LSP: mostly of the victim, or else of any, bypasses included. */
 static struct sim_port *busy_port(const struct scenario *scenario)
 {
-	struct sim_router *router;
+	struct sim_port *chosen = any_router(scenario)->ports[0];
+	bool aimed = !one_in(scenario->sim, 3);
+	uint32_t seen = 0;
+	struct lsp *lsp;
 
-	for (int tries = 0; tries < 8; tries++) {
-		struct lsp *lsp;
-		uint32_t skip;
+	for (size_t i = 0; i < scenario->world->router_count; i++) {
+		const struct sim_router *router = scenario->world->routers[i];
 
-		router = any_router(scenario);
 		if (!router->rsvp)
 			continue;
-		skip = sim_random(scenario->sim, lsp_list_count(&router->rsvp->lsps->all));
 		frr_each (lsp_list, &router->rsvp->lsps->all, lsp)
-			if (skip-- == 0 && port_of(router, lsp) &&
-			    (lsp_wants_protection(lsp) || one_in(scenario->sim, 3)))
-				return port_of(router, lsp);
+			if (port_of(router, lsp) && (!aimed || carries_victim(scenario, lsp)) &&
+			    one_in(scenario->sim, ++seen))
+				chosen = port_of(router, lsp);
 	}
-	return router->ports[0];
+	return chosen;
+}
+
+static const struct sim_tunnel *any_tunnel(const struct scenario *scenario)
+{
+	char name[TUNNEL_NAME_SIZE];
+
+	snprintf(name, sizeof(name), "T%u", 1 + sim_random(scenario->sim, scenario->tunnel_count));
+	return sim_tunnel_named(scenario->sim, name);
+}
+
+static void pick_victim(struct scenario *scenario)
+{
+	for (int tries = 0; tries < 4; tries++) {
+		scenario->victim = any_tunnel(scenario);
+		if (scenario->victim->config.protection != TUNNEL_PROTECT_NONE &&
+		    sim_delivers(scenario->sim, scenario->victim->config.name))
+			return;
+	}
 }
 
 static bool notices_silence(const struct scenario *scenario, const struct sim_port *port)
@@ -376,7 +405,7 @@ static void survive_one_failure(const struct scenario *scenario)
 	struct sim *sim = scenario->sim;
 	struct sim_port *port = busy_port(scenario);
 	struct failure failure = {};
-	const struct sim_tunnel *watched[MOST_TUNNELS];
+	const struct sim_tunnel *watched[MOST_FIRST_TUNNELS];
 	struct sim_tunnel *tunnel;
 	uint64_t failed_at, preempted, delay;
 	size_t count = 0;
@@ -462,27 +491,56 @@ static void mend(const struct scenario *scenario, uint32_t odds, uint32_t daemon
 
 static void change_tunnel(const struct scenario *scenario, bool delete)
 {
-	char name[TUNNEL_NAME_SIZE];
+	struct sim *sim = scenario->sim;
+	const char *name = (one_in(sim, 3) ? any_tunnel(scenario) : scenario->victim)->config.name;
 
-	snprintf(name, sizeof(name), "T%u", 1 + sim_random(scenario->sim, scenario->tunnel_count));
 	if (delete)
-		sim_tunnel_delete(scenario->sim, name);
+		sim_tunnel_delete(sim, name);
 	else
-		draw_demand(scenario, sim_tunnel_config(scenario->sim, name));
+		draw_demand(scenario, sim_tunnel_config(sim, name));
+}
+
+/* A tunnel of the best priority takes the whole of one link. */
+static void preempt(struct scenario *scenario)
+{
+	const struct sim_port *port = busy_port(scenario);
+	char path[SIM_TEXT_SIZE];
+	struct tunnel_config *config;
+
+	snprintf(path, sizeof(path), "%s %s", port->router->name, port->name + strlen("to"));
+	config = new_tunnel(scenario, path);
+	config->constraints.bandwidth = SIM_LINK_BANDWIDTH;
+	config->constraints.priority = config->hold_priority = 0;
+}
+
+static void toggle_capability(const struct scenario *scenario)
+{
+	struct sim *sim = scenario->sim;
+	const char *router = busy_port(scenario)->far->router->name;
+	struct rsvp_config *config = sim_config(sim, router);
+	bool *setting = one_in(sim, 2) ? &config->ri_rsvp : &config->summary_frr;
+
+	*setting = !*setting;
+	sim_note(sim, "%s turns %s %s", router,
+		 setting == &config->ri_rsvp ? "RI-RSVP" : "Summary FRR", *setting ? "on" : "off");
 }
 
 static void cause_trouble(struct scenario *scenario)
 {
-	uint32_t draw = sim_random(scenario->sim, 16);
+	uint32_t draw = sim_random(scenario->sim, 20);
 
-	if (draw < 4)
+	if (draw < 6)
 		break_link(scenario);
-	else if (draw < 8)
-		break_router(scenario, draw < 6);
 	else if (draw < 11)
-		change_tunnel(scenario, draw < 10);
-	else if (draw < 13)
+		break_router(scenario, draw < 8);
+	else if (draw < 14)
+		change_tunnel(scenario, draw < 13);
+	else if (draw < 15)
 		add_tunnel(scenario);
+	else if (draw < 17)
+		preempt(scenario);
+	else if (draw < 18)
+		toggle_capability(scenario);
 	else
 		mend(scenario, 2, 1);
 }
@@ -526,11 +584,13 @@ void scenario_run(struct sim *sim, struct scenario_totals *totals)
 		 scenario.bfd ? "on" : "off", sim->install_delay_ms, sim->igp_delay_ms);
 	build_topology(&scenario);
 	configure_routers(&scenario);
-	for (uint32_t count = 2 + sim_random(sim, 5); count; count--)
+	for (uint32_t count = 2 + sim_random(sim, MOST_FIRST_TUNNELS - 1); count; count--)
 		add_tunnel(&scenario);
 	come_to_rest(sim, SECONDS(5));
 
+	pick_victim(&scenario);
 	survive_one_failure(&scenario);
+	pick_victim(&scenario);
 	survive_many_failures(&scenario);
 	refresh_finds_nothing_amiss(&scenario);
 	for (size_t i = 0; i < sim->world->router_count; i++)

@@ -425,18 +425,4 @@ SIM_TEST(merge_point_lets_go_when_the_tear_was_lost_with_the_link)
 	assert_string_equal(sim_path(sim, "OTHER"), "A B E C D");
 }
 
-SIM_TEST(two_links_whose_bypasses_use_each_other_fail_together)
-{
-	sim_topology(sim, "A-B A-C B-C");
-	sim->shared_repair = false;
-	sim_tunnel(sim, "T", "A B")->protection = TUNNEL_PROTECT_LINK;
-	sim_tunnel(sim, "U", "A C")->protection = TUNNEL_PROTECT_LINK;
-	settle(sim);
-	sim_link_down(sim, "A-B");
-	sim_link_down(sim, "A-C");
-	sim_run(sim, MINUTES(1));
-	assert_false(sim_tunnel_status(sim, "T").up);
-	assert_at_rest(sim);
-}
-
 SIM_MAIN

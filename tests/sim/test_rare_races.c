@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Coincidences that the random simulation has found, each reduced to its cause. */
+#include <zebra.h>
+
+#include "tests/sim/fixtures.h"
+
+SIM_TEST(two_links_whose_bypasses_use_each_other_fail_together)
+{
+	sim_topology(sim, "A-B A-C B-C");
+	sim->shared_repair = false;
+	sim_tunnel(sim, "T", "A B")->protection = TUNNEL_PROTECT_LINK;
+	sim_tunnel(sim, "U", "A C")->protection = TUNNEL_PROTECT_LINK;
+	settle(sim);
+	sim_link_down(sim, "A-B");
+	sim_link_down(sim, "A-C");
+	sim_run(sim, MINUTES(1));
+	assert_false(sim_tunnel_status(sim, "T").up);
+	assert_at_rest(sim);
+}
+
+SIM_TEST(flap_of_an_unnumbered_link_at_one_end_leaves_no_state_at_the_other)
+{
+	sim->family = RSVP_IPV4; /* RFC 3477 has no other */
+	sim_topology(sim, "A~B");
+	sim_tunnel(sim, "T", "A B");
+	settle(sim);
+
+	sim_link_down_at_one_end(sim, "A-B");
+	sim_run(sim, 10);
+	sim_tunnel_delete(sim, "T");
+	sim_link_up(sim, "A-B");
+	sim_run(sim, SECONDS(1));
+	assert_string_equal(sim_holders(sim, "T"), "");
+}
+
+SIM_TEST(restart_counts_although_the_link_session_only_knows_the_new_instance)
+{
+	line_of_three(sim);
+	sim_config(sim, "B")->graceful_restart = true;
+	sim_drop(sim, .where = is_link_hello);
+	settle(sim);
+
+	sim_stop(sim, "B");
+	sim_start(sim, "B");
+	sim_clear_filters(sim);
+	sim_drop(sim, .where = is_node_hello);
+	sim_run(sim, SECONDS(10));
+	sim_clear_filters(sim);
+	sim_run(sim, MINUTES(2));
+	assert_int_equal(sim_neighbor(sim, "A", "B")->recoveries, 1);
+	assert_at_rest(sim);
+}
+
+SIM_TEST(resv_that_a_recovering_router_discards_is_refused_afterwards)
+{
+	const struct sim_message *path;
+
+	line_of_three(sim);
+	sim_config(sim, "A")->graceful_restart = true;
+	sim_tunnel(sim, "U", "A B C");
+	settle(sim);
+	sim_stop(sim, "A");
+	sim_start(sim, "A");
+	sim_run(sim, SECONDS(20));
+	path = sim_last(sim, PATH_OF_T("A", "B"));
+
+	/* A copy of the Path comes after B has given the LSP up, and A needed no tear. */
+	sim_drop(sim, .from = "A", .type = RSVP_MSG_PATH, .tunnel = "T");
+	rsvp_clear_lsps(sim_rsvp(sim, "B"));
+	sim_run(sim, 10);
+	sim_inject_packet(sim, "A", &path->packet);
+	sim_run(sim, 10);
+	assert_true(sim_lsp(sim, "C", "T")->up);
+
+	sim_run(sim, MINUTES(2));
+	assert_null(sim_lsp(sim, "C", "T"));
+}
+
+SIM_TEST(former_merge_point_lets_go_although_its_plr_has_fallen_back)
+{
+	figure_1(sim);
+	settle(sim);
+	sim_link_down(sim, "B-C");
+	sim_config(sim, "B")->ri_rsvp = false;
+	sim_run(sim, MINUTES(1));
+
+	assert_int_equal(sim_counter(sim, "A", REMOTE_TEARS), 0);
+	assert_string_equal(sim_holders(sim, "T"), "A B D");
+	assert_string_equal(sim_path(sim, "T"), "A B F D");
+}
+
+SIM_TEST(remote_message_over_an_unnumbered_link_is_answered_remotely)
+{
+	sim->family = RSVP_IPV4;
+	sim_topology(sim, "A-B B-C B~C");
+	sim_tunnel(sim, "T", "A B C")->protection = TUNNEL_PROTECT_LINK;
+	settle(sim);
+	sim_link_down(sim, "B-C");
+	sim_run(sim, SECONDS(5));
+
+	/* C no longer takes a Remote PathTear, and only its Resv can show that the LSP is gone. */
+	sim_config(sim, "C")->ri_rsvp = false;
+	sim_drop(sim, .from = "C", .type = RSVP_MSG_RESV);
+	sim_tunnel_delete(sim, "T");
+	sim_run(sim, 100);
+	assert_string_equal(sim_holders(sim, "T"), "C");
+
+	sim_clear_filters(sim);
+	sim_run(sim, SECONDS(5));
+	assert_string_equal(sim_holders(sim, "T"), "");
+}
+
+SIM_MAIN
