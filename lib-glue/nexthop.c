@@ -17,10 +17,15 @@ DEFINE_MTYPE_STATIC(GLUE, LOOKUP, "Next-hop lookup");
 #define POLL_SECONDS 2
 #define UNUSED_SECONDS 3600
 
+/* Neighbours choose the addresses, and zebra checks each unreachable one at every route change. */
+#define LOOKUPS_MAX 8192
+
 PREDECL_HASH(lookups);
+PREDECL_DLIST(recent);
 
 struct lookup {
 	struct lookups_item item;
+	struct recent_item recent;
 	struct ipaddr destination;
 	enum glue_lookup result;
 	ifindex_t ifindex;
@@ -42,8 +47,10 @@ static uint32_t lookup_hash(const struct lookup *lookup)
 }
 
 DECLARE_HASH(lookups, struct lookup, item, lookup_compare, lookup_hash);
+DECLARE_DLIST(recent, struct lookup, recent);
 
 static struct lookups_head lookups = INIT_HASH(lookups);
+static struct recent_head recent = INIT_DLIST(recent); /* least recently used first */
 
 static struct lookup *lookup_find(const struct ipaddr *destination)
 {
@@ -56,8 +63,9 @@ static void track(const struct lookup *lookup, zebra_message_types_t command)
 
 	host.prefixlen = 8 * prefix_blen(&host);
 	memcpy(&host.u.prefix6, &lookup->destination.ip, prefix_blen(&host));
-	zclient_send_rnh(glue_session.zclient, command, &host, SAFI_UNICAST, false, true,
-			 VRF_DEFAULT);
+	/* zebra ignores an unregistration that has "resolve via default" set. */
+	zclient_send_rnh(glue_session.zclient, command, &host, SAFI_UNICAST, false,
+			 command == ZEBRA_NEXTHOP_REGISTER, VRF_DEFAULT);
 }
 
 static void ask(const struct lookup *lookup)
@@ -75,9 +83,17 @@ static void poll_due(struct event *event)
 
 static void lookup_free(struct lookup *lookup)
 {
+	lookups_del(&lookups, lookup);
+	recent_del(&recent, lookup);
 	event_cancel(&lookup->t_poll);
 	event_cancel(&lookup->t_unused);
 	XFREE(MTYPE_LOOKUP, lookup);
+}
+
+static void forget(struct lookup *lookup)
+{
+	track(lookup, ZEBRA_NEXTHOP_UNREGISTER);
+	lookup_free(lookup);
 }
 
 static void check_use(struct event *event)
@@ -90,9 +106,7 @@ static void check_use(struct event *event)
 				&lookup->t_unused);
 		return;
 	}
-	track(lookup, ZEBRA_NEXTHOP_UNREGISTER);
-	lookups_del(&lookups, lookup);
-	lookup_free(lookup);
+	forget(lookup);
 }
 
 enum glue_lookup glue_nexthop_lookup(const struct ipaddr *destination, ifindex_t *ifindex,
@@ -104,7 +118,11 @@ enum glue_lookup glue_nexthop_lookup(const struct ipaddr *destination, ifindex_t
 		return GLUE_LOOKUP_UNREACHABLE;
 
 	lookup = lookup_find(destination);
-	if (!lookup) {
+	if (lookup) {
+		recent_del(&recent, lookup);
+	} else {
+		if (recent_count(&recent) >= LOOKUPS_MAX)
+			forget(recent_first(&recent));
 		lookup = XCALLOC(MTYPE_LOOKUP, sizeof(*lookup));
 		lookup->destination = *destination;
 		lookup->result = GLUE_LOOKUP_PENDING;
@@ -114,6 +132,7 @@ enum glue_lookup glue_nexthop_lookup(const struct ipaddr *destination, ifindex_t
 		track(lookup, ZEBRA_NEXTHOP_REGISTER);
 	}
 
+	recent_add_tail(&recent, lookup);
 	lookup->used = true;
 	*ifindex = lookup->ifindex;
 	*gateway = lookup->gateway;
@@ -185,6 +204,6 @@ void glue_nexthop_finish(void)
 {
 	struct lookup *lookup;
 
-	while ((lookup = lookups_pop(&lookups)))
+	while ((lookup = recent_first(&recent)))
 		lookup_free(lookup);
 }

@@ -18,7 +18,7 @@ enum glue_lookup {
 /*
  * Answers from a cache that zebra keeps current; each change is reported through `nexthop_changed`.
  * On a connected subnet the gateway is the destination itself. An address that nobody has looked up
- * for an hour is forgotten.
+ * for an hour is forgotten, as is the least recently used one when the cache is full.
  */
 enum glue_lookup glue_nexthop_lookup(const struct ipaddr *destination, ifindex_t *ifindex,
 				     struct ipaddr *gateway);

@@ -95,10 +95,11 @@ def test_a_claim_is_refused_while_another_daemon_has_the_label(router):
 
 
 def test_a_released_label_ends_exhaustion_only_after_a_delay(router):
-    router.configure("mpls label dynamic-block 70000 70009")
+    router.configure("mpls label dynamic-block 40 49")
     with FibClient(router, "mpte") as client:
+        assert client.do("claim 50000") == ["granted 50000"]
         everything = client.allocate(10)
-        assert sorted(everything) == list(range(70000, 70010))
+        assert sorted(everything) == list(range(40, 50))
         wait_for_event(client, "exhausted", "alloc")
 
         assert client.do(f"release {everything[0]}", "alloc") == ["exhausted"]
@@ -155,6 +156,14 @@ def test_a_lookup_follows_ip_routing_beneath_the_tunnel(router):
         wait_for_event(client, f"via A-B {neighbor}", f"lookup {neighbor}")
     router.configure(f"no ip route {PREFIX} {TOPOLOGY.address('B-A')} 100")
     router.configure(f"no ip route {PREFIX} {TOPOLOGY.address('C-A')} 90")
+
+
+def test_the_lookup_cache_forgets_its_oldest_address_when_full(router):
+    with FibClient(router) as client:
+        addresses = [f"198.18.{n // 256}.{n % 256}" for n in range(8192 + 1)]
+        client.do(*(f"lookup {address}" for address in addresses))
+        tracked = [address in router.vtysh(f"show ip nht {address}") for address in addresses[:2]]
+        assert tracked == [False, True]
 
 
 @pytest.mark.parametrize(
