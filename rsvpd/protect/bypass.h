@@ -34,7 +34,8 @@ struct bypass_need {
 
 	/* The rest is the PLR's. */
 	struct rsvp_adjacency *adjacency; /* with a next-next hop (RFC 9705 4.2.1), or NULL */
-	uint32_t generation;		  /* of the bypasses, when `candidates` were found */
+	struct rsvp_timer hold_down;
+	uint32_t generation; /* of the bypasses, when `candidates` were found */
 	size_t candidate_count;
 	struct bypass *candidates[BYPASS_CANDIDATES];
 };

@@ -8,7 +8,7 @@
 
 DEFINE_MTYPE_STATIC(RSVPD, NEED, "RSVP bypass need");
 
-#define NO_HOP_LIMIT 255
+#define HOLD_DOWN_MS 30000
 
 static int need_compare(const struct bypass_need *a, const struct bypass_need *b)
 {
@@ -68,6 +68,7 @@ static void need_release(struct rsvp *rsvp, struct bypass_need *need, uint64_t b
 			bypass->need = NULL;
 	protect->hooks->need_removed(rsvp, need);
 	bypass_needs_del(&protect->needs, need);
+	rsvp_timer_stop(rsvp, &need->hold_down);
 	protect_keep_adjacency(rsvp, &need->adjacency, NULL);
 	rsvp_interface_release(rsvp, need->interface);
 	XFREE(MTYPE_NEED, need);
@@ -83,6 +84,17 @@ void need_move(struct rsvp *rsvp, struct bypass_need **need, uint64_t old_bandwi
 	*need = wanted ? need_get(rsvp, wanted, bandwidth) : NULL;
 	if (old)
 		need_release(rsvp, old, old_bandwidth);
+}
+
+static void hold_down_over(struct rsvp *rsvp, struct rsvp_timer *timer)
+{
+	lsp_peers_review_interface(rsvp,
+				   container_of(timer, struct bypass_need, hold_down)->interface);
+}
+
+void need_hold_down(struct rsvp *rsvp, struct bypass_need *need)
+{
+	rsvp_timer_start(rsvp, &need->hold_down, hold_down_over, HOLD_DOWN_MS);
 }
 
 static bool is_router(struct rsvp *rsvp, const struct recorded_hop *hop, const struct ipaddr *addr)

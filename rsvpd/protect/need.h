@@ -5,12 +5,16 @@
 
 #include "rsvpd/protect/protect.h"
 
+#define NO_HOP_LIMIT 255
+
 /*
  * Moves an LSP's hold, and its share of the bandwidth, from `*need` to the one with the key of
  * `wanted`. NULL only lets go.
  */
 void need_move(struct rsvp *rsvp, struct bypass_need **need, uint64_t old_bandwidth,
 	       const struct bypass_need *wanted, uint64_t bandwidth);
+/* Starts `hold_down` anew. Its LSPs are reviewed when that ends. */
+void need_hold_down(struct rsvp *rsvp, struct bypass_need *need);
 /* Makes `candidates` current. */
 void need_find_candidates(struct rsvp *rsvp, struct bypass_need *need);
 void need_configured_bypass_changed(struct rsvp *rsvp, const struct rsvp_interface *interface);

@@ -13,8 +13,6 @@
 
 DEFINE_MTYPE_STATIC(RSVPD, PLR, "RSVP PLR state");
 
-#define NO_HOP_LIMIT 255
-
 struct choice {
 	struct bypass *bypass;
 	bool node;
@@ -257,6 +255,25 @@ static bool is_usable_label(const struct recorded_hop *hop)
 	return hop->has_label && hop->label <= MPLS_LABEL_UNRESERVED_MAX;
 }
 
+/*
+ * A repair at the next hop gives all its LSPs a new next-next hop at once. Telling that router of a
+ * new bypass takes a Path for each, which is what Summary FRR has just saved; and the head ends are
+ * about to move them anyway. So they have link protection for a while.
+ */
+static bool held_down(struct rsvp *rsvp, struct plr_state *plr, const struct recorded_hop *nhop,
+		      bool new_nnhop)
+{
+	if (!(nhop->flags & RSVP_RRO_PROTECTION_IN_USE)) {
+		plr->held_down = false;
+	} else if (new_nnhop) {
+		plr->held_down = true;
+		need_hold_down(rsvp, plr->node_need);
+	}
+	if (!rsvp_timer_running(&plr->node_need->hold_down))
+		plr->held_down = false;
+	return plr->held_down;
+}
+
 /* RFC 4090 6: node protection where it is asked for and can be had, or else link protection. */
 static unsigned int select_bypass(struct rsvp *rsvp, struct lsp *lsp, unsigned int inputs)
 {
@@ -267,6 +284,8 @@ static unsigned int select_bypass(struct rsvp *rsvp, struct lsp *lsp, unsigned i
 	bool recorded =
 		lsp_wants_node_protection(lsp) && plr_downstream_hop(rsvp, lsp, true, &nnhop);
 	bool around_node = facility && recorded && is_usable_label(&nnhop);
+	bool new_nnhop = around_node && plr->node_need &&
+			 !ipaddr_is_same(&plr->node_need->merge_point, address_of(&nnhop));
 	struct choice choice = {};
 	struct bypass_need need;
 	bool around_link;
@@ -284,8 +303,10 @@ static unsigned int select_bypass(struct rsvp *rsvp, struct lsp *lsp, unsigned i
 	if (around_node) {
 		protect_keep_adjacency(rsvp, &plr->node_need->adjacency,
 				       IS_IPADDR_NONE(&nnhop.node_id) ? NULL : &nnhop.node_id);
-		choice = choose(rsvp, lsp, plr->node_need);
+		around_node = !held_down(rsvp, plr, &nhop, new_nnhop);
 	}
+	if (around_node)
+		choice = choose(rsvp, lsp, plr->node_need);
 
 	/* Not while the first try at node protection is under way: it would be thrown away at once. */
 	around_link = facility && !choice.bypass &&

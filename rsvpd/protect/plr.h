@@ -87,6 +87,7 @@ struct plr_state {
 	bool capable : 1; /* RFC 8796 3.1.3 */
 	bool noticed : 1; /* the head end has been told of the repair */
 	bool has_nnhop : 1;
+	bool held_down : 1; /* it waits with node protection, after a repair at the next hop */
 	/* A router may take itself for our merge point: the next-next hop, or the next hop. */
 	bool told_nnhop : 1;
 	bool told_nhop : 1;

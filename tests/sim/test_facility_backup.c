@@ -345,15 +345,24 @@ SIM_TEST(merge_point_repairs_a_second_failure_further_on)
 	assert_at_rest(sim);
 }
 
-SIM_TEST(plr_upstream_protects_the_repaired_lsp_to_its_new_next_next_hop)
+SIM_TEST(plr_upstream_protects_to_the_new_next_next_hop_only_after_a_hold_down)
 {
 	struct protection_status protection;
 
 	sim_topology(sim, "A-B B-C C-D B-F F-D A-G G-D");
 	sim_tunnel(sim, "T", "A B C D")->protection = TUNNEL_PROTECT_NODE;
 	sim_run(sim, SECONDS(20));
+	sim_mark(sim);
 	sim_link_down(sim, "B-C");
-	sim_run(sim, SECONDS(20));
+	sim_run(sim, SECONDS(25));
+	assert_int_equal(
+		sim_count(sim, .from = "B", .to = "D", .type = RSVP_MSG_PATH, .tunnel = "T"), 0);
+	assert_int_equal(
+		sim_count(sim, .from = "D", .to = "B", .type = RSVP_MSG_RESV, .tunnel = "T"), 0);
+	assert_false(protection_at(sim, "A", "T").node);
+	assert_non_null(protection_at(sim, "A", "T").bypass);
+
+	sim_run(sim, SECONDS(10));
 	protection = protection_at(sim, "A", "T");
 	assert_address_equal(&protection.merge_point, sim_id(sim, "D"));
 
