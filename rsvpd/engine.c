@@ -217,7 +217,7 @@ void rsvp_reinstall(struct rsvp *rsvp)
 	rsvp->lsps->head->reinstall(rsvp);
 }
 
-void rsvp_restart_retain(struct rsvp *rsvp, mpls_label_t label, const struct rsvp_forwarding *entry)
+void rsvp_restart_retain(struct rsvp *rsvp, mpls_label_t label)
 {
 	lsp_restart_retain(rsvp, label);
 }

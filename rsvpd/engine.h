@@ -44,8 +44,7 @@ void rsvp_reinstall(struct rsvp *rsvp);
  * Graceful restart (RFC 3473 9.5.2). Before the first packet and the first rsvp_run(), name each
  * label entry that was kept, then begin. An entry that no LSP claims in time is removed.
  */
-void rsvp_restart_retain(struct rsvp *rsvp, mpls_label_t label,
-			 const struct rsvp_forwarding *entry);
+void rsvp_restart_retain(struct rsvp *rsvp, mpls_label_t label);
 void rsvp_restart_begin(struct rsvp *rsvp);
 
 /* Tears down every transit and egress LSP, in slices. */

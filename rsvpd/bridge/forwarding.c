@@ -26,16 +26,6 @@ static struct glue_nexthop nexthop_to_glue(const struct rsvp_nexthop *nexthop)
 	return converted;
 }
 
-static struct rsvp_nexthop nexthop_from_glue(const struct glue_nexthop *nexthop)
-{
-	struct rsvp_nexthop converted = { .ifindex = nexthop->ifindex, .addr = nexthop->gateway };
-
-	for (size_t i = 0; i < nexthop->label_count && converted.label_count < RSVP_MAX_STACK; i++)
-		if (nexthop->labels[i] != MPLS_LABEL_IMPLICIT_NULL)
-			converted.labels[converted.label_count++] = nexthop->labels[i];
-	return converted;
-}
-
 /* Paths beyond what zebra takes in one entry carry no traffic. */
 static const struct glue_forwarding *build_entry(struct entry *entry,
 						 const struct rsvp_forwarding *paths, size_t count)
@@ -163,15 +153,8 @@ static void label_failed(void *arg, mpls_label_t label)
 
 static void retain(void *arg, mpls_label_t label, const struct glue_forwarding *forwarding)
 {
-	const struct glue_nexthop *primary = forwarding->primaries;
-	struct rsvp_forwarding entry = {};
-
-	if (!forwarding->primary_count)
-		return;
-	entry.primary = nexthop_from_glue(primary);
-	if (primary->backup_count)
-		entry.backup = nexthop_from_glue(&forwarding->backups[primary->backups[0]]);
-	rsvp_restart_retain(arg, label, &entry);
+	if (forwarding->primary_count)
+		rsvp_restart_retain(arg, label);
 }
 
 void bridge_forwarding_recover(struct bridge *bridge)

@@ -327,7 +327,7 @@ void sim_dataplane_recover(struct sim_router *router)
 	router->retaining = false;
 	frr_each (sim_entries, &router->entries, entry)
 		if (entry->label != MPLS_INVALID_LABEL)
-			rsvp_restart_retain(router->rsvp, entry->label, entry->paths);
+			rsvp_restart_retain(router->rsvp, entry->label);
 	rsvp_restart_begin(router->rsvp);
 	sim_schedule(router->sim, &router->sweep, on_sweep, router->config.recovery_ms);
 }
