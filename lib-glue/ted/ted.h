@@ -166,7 +166,7 @@ void ted_link_set(struct ted *ted, uint64_t key, const struct ted_link_info *inf
 void ted_prefix_set(struct ted *ted, uint64_t key, const struct ted_prefix_info *info);
 void ted_node_delete(struct ted *ted, uint64_t key); /* with its links and prefixes */
 void ted_link_delete(struct ted *ted, uint64_t key, const struct ted_link_info *info);
-void ted_prefix_delete(struct ted *ted, uint64_t key, const struct prefix *prefix);
+void ted_prefix_delete(struct ted *ted, uint64_t key, const struct prefix *wanted);
 
 /* Resynchronisation: mark, set what still exists, sweep the rest. */
 void ted_mark_stale(struct ted *ted, enum ted_origin origin);

@@ -63,7 +63,8 @@ static void invent_member(struct world *world, struct member *member, unsigned i
 	member->router = router;
 	for (size_t i = 0; i < array_size(member->metric); i++)
 		member->metric[i] = 1 + below(world, below(world, 2) ? 3 : 40);
-	member->groups = below(world, 8) | below(world, 8);
+	member->groups = below(world, 8);
+	member->groups |= below(world, 8);
 	member->srlg = 1 + below(world, 6);
 	member->advertised = below(world, 20) != 0;
 	for (size_t priority = 0; priority < TED_PRIORITIES; priority++) {
@@ -368,7 +369,7 @@ static void gap_in_the_database_is_told_from_a_constraint(void **state)
 static void reservation_that_fills_a_link_fits_despite_the_igps_rounding(void **state)
 {
 	const uint64_t whole = 10000 * MEGA + 8;
-	const uint64_t flooded = (uint64_t)(float)(whole / 8) * 8;
+	const uint64_t flooded = (uint64_t)((float)whole / 8) * 8;
 
 	assert_true(flooded < whole);
 	assert_true(te_bandwidth_fits(whole, flooded));
