@@ -18,11 +18,12 @@ PREDECL_DLIST(rsvp_jobs);
 struct rsvp_timer;
 typedef void (*rsvp_timer_fn)(struct rsvp *rsvp, struct rsvp_timer *timer);
 
+/* Packed, since every LSP holds five: its owner puts it after a 32-bit member. */
 struct rsvp_timer {
 	struct rsvp_timers_item item;
 	uint64_t deadline;  /* on the engine's clock, in ms */
 	rsvp_timer_fn fire; /* NULL unless it runs */
-};
+} __attribute__((packed, aligned(4)));
 
 struct rsvp_job;
 /* Does some microseconds of work, such as one LSP. To go on, it starts its job again. */

@@ -120,7 +120,6 @@ struct lsp {
 	uint32_t sync_token;
 	struct lsp_queue_item queue_item; /* while it awaits a label, or is syncing */
 	struct lsp_booking *booking;	  /* NULL: it holds no bandwidth */
-	struct rsvp_timer timer; /* for a missing route or reservation, or soft preemption */
 
 	struct plr_state *plr;	     /* protect/plr.h */
 	struct mp_binding *bindings; /* protect/merge.h */
@@ -137,6 +136,7 @@ struct lsp {
 	bool told_maintenance : 1;
 	bool omit_rro : 1; /* RFC 3209 4.4.3: it did not fit somewhere */
 
+	struct rsvp_timer timer; /* for a missing route or reservation, or soft preemption */
 	struct lsp_history history;
 };
 

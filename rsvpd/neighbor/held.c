@@ -12,7 +12,7 @@ static int held_compare(const struct held_state *a, const struct held_state *b)
 	if (a->id != b->id)
 		return numcmp(a->id, b->id);
 	if (a->epoch != b->epoch)
-		return numcmp(a->epoch, b->epoch);
+		return a->epoch < b->epoch ? -1 : 1;
 	return a->neighbor == b->neighbor ? 0 : ipaddr_cmp(&a->neighbor->addr, &b->neighbor->addr);
 }
 

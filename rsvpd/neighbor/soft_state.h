@@ -27,28 +27,28 @@ struct sent_state {
 	bool outstanding : 1;  /* it takes a place in the neighbour's window */
 	bool is_notice : 1;    /* see sent.c */
 	uint32_t id;	       /* 0: none, and not in the index */
+	struct rsvp_timer timer;
 	struct sent_index_item index_item;
 	struct sent_queue_item queue_item;
-	struct rsvp_timer timer;
 };
 
 struct held_state {
 	struct rsvp_neighbor *neighbor; /* NULL: never received, or forgotten */
 	uint32_t refresh_ms;		/* the neighbour's R */
-	uint8_t type;			/* RSVP_MSG_PATH or RSVP_MSG_RESV; set by the owner */
+	uint8_t type : 4;		/* RSVP_MSG_PATH or RSVP_MSG_RESV; set by the owner */
 
 	/* The rest is this layer's. */
 	bool ordered : 1; /* `epoch` and `id` are those of its last message */
 	bool indexed : 1; /* of the states that share an identifier, this one is in the index */
 	bool doubted : 1;
 	bool unconfirmed : 1;
-	uint32_t epoch;
+	uint32_t epoch : 24;
 	uint32_t id;
+	struct rsvp_timer timer;
 	struct held_index_item index_item;
 	/* The ring of states with this identifier; NULL unless an Srefresh may name it. */
 	struct held_state *next_sharer;
 	struct held_state *previous_sharer;
-	struct rsvp_timer timer;
 };
 
 /* RFC 2205 3.7, with K = 3. */

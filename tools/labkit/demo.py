@@ -39,6 +39,7 @@ def _label_stacks(network: Network, traffic: Traffic) -> str:
     with ExitStack() as stack:
         taps = {link: stack.enter_context(Tap(network[link[0]], link)) for link in WATCHED_LINKS}
         traffic.report()
+        traffic.wait_until_flowing()
         seen = {
             link: packet.labels
             for link, tap in taps.items()
@@ -102,6 +103,8 @@ def _cut(network: Network, traffic: Traffic) -> Repair:
         wait_for("D to merge the LSPs", lambda: _merges(network) >= merged + LSPS, TIMEOUT, 1)
         messages += _signalling_until_quiet(tap)
     report = traffic.report()
+    if not report.flowing:
+        raise LabError(f"the traffic did not recover: {report.lost} of {report.sent} packets lost")
     return Repair(stacks_before, _label_stacks(network, traffic), report, messages)
 
 
@@ -136,9 +139,7 @@ def _print_report(on: Repair, off: Repair) -> None:
         print("\nThis ran in an emulated guest, many times slower than the machine itself.")
 
 
-def _judge(on: Repair, off: Repair) -> None:
-    if not (on.traffic.flowing and off.traffic.flowing):
-        raise LabError("the traffic did not recover")
+def _judge(on: Repair) -> None:
     if on.messages[LSP_PATH] or on.messages[LSP_RESV]:
         raise LabError("with Summary FRR, B and D still signalled LSP by LSP")
     print(f"\nThe traffic recovered both times, on all {LSPS} LSPs.")
@@ -155,5 +156,5 @@ def run_demo() -> int:
         _start_over_without_summary_frr(network)
         off = _cut(network, traffic)
         _print_report(on, off)
-        _judge(on, off)
+        _judge(on)
     return 0
