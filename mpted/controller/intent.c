@@ -104,14 +104,20 @@ static bool read_each(struct field field, bool (*read)(const struct field *, voi
 	return true;
 }
 
+static bool is_number(const struct field *field)
+{
+	return json_object_is_type(field->json, json_type_int) ||
+	       json_object_is_type(field->json, json_type_double);
+}
+
 static bool read_number(struct field field, uint32_t min, uint32_t max, uint32_t *number)
 {
-	int64_t value = json_object_get_int64(field.json);
+	double value = json_object_get_double(field.json);
 	char what[64];
 
 	if (!field.present)
 		return true;
-	if (json_object_is_type(field.json, json_type_int) && value >= min && value <= max) {
+	if (is_number(&field) && value >= min && value <= max && value == floor(value)) {
 		*number = (uint32_t)value;
 		return true;
 	}
@@ -151,8 +157,7 @@ static bool read_bandwidth(struct field field, uint64_t *bandwidth)
 
 	if (!field.present)
 		return true;
-	if (json_object_is_type(field.json, json_type_int) ||
-	    json_object_is_type(field.json, json_type_double)) {
+	if (is_number(&field)) {
 		value = json_object_get_double(field.json);
 	} else if (text && isdigit((unsigned char)text[0])) {
 		char *end;

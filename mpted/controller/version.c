@@ -242,32 +242,48 @@ static bool new_color(const struct chooser *chooser, uint32_t *color)
 			 "no color is free in the color-range of every junction router");
 }
 
-struct option {
+/* Writing the same again would not revive it, but a new binding SID may. */
+static bool has_dead_junction(const struct chooser *chooser, const struct segment *bound)
+{
+	const struct segment *segment;
+
+	darr_foreach_p (bound, segment) {
+		const struct segment *old = segments_find(chooser->own, segment);
+
+		if (old && !old->is_policy && old->health == SEGMENT_DOWN &&
+		    segment_same_config(old, segment))
+			return true;
+	}
+	return false;
+}
+
+struct offer {
 	struct version version;
 	bool safe;
 	size_t writes;
 };
 
 /* Keeps in `best` the safe version that takes the fewest writes, or failing that any. */
-static bool consider(const struct chooser *chooser, uint32_t color, struct option *best)
+static bool consider(const struct chooser *chooser, uint32_t color, struct offer *best)
 {
-	struct option option = { .version.in_place = carries_traffic(chooser, color) };
-	bool ok = bind_plan(chooser, color, &option.version.segments);
+	struct offer offer = { .version.in_place = carries_traffic(chooser, color) };
+	bool ok = bind_plan(chooser, color, &offer.version.segments);
 	const struct segment *segment;
 
-	darr_foreach_p (option.version.segments, segment)
-		option.writes += needs_writing(chooser->deployed, segment);
-	option.safe = ok && (!option.writes || !option.version.in_place ||
-			     safe_in_place(chooser, color, option.version.segments));
+	darr_foreach_p (offer.version.segments, segment)
+		offer.writes += needs_writing(chooser->deployed, segment);
+	offer.safe = ok && !has_dead_junction(chooser, offer.version.segments) &&
+		     (!offer.writes || !offer.version.in_place ||
+		      safe_in_place(chooser, color, offer.version.segments));
 
-	if (ok && (!best->version.segments || option.safe > best->safe ||
-		   (option.safe == best->safe && option.writes < best->writes))) {
-		struct option worse = *best;
+	if (ok && (!best->version.segments || offer.safe > best->safe ||
+		   (offer.safe == best->safe && offer.writes < best->writes))) {
+		struct offer worse = *best;
 
-		*best = option;
-		option = worse;
+		*best = offer;
+		offer = worse;
 	}
-	segments_free(&option.version.segments);
+	segments_free(&offer.version.segments);
 	return ok;
 }
 
@@ -290,7 +306,7 @@ static uint32_t *deployed_colors(const struct chooser *chooser)
 static bool choose(const struct chooser *chooser, struct version *version)
 {
 	uint32_t *colors = deployed_colors(chooser);
-	struct option best = {};
+	struct offer best = {};
 	const uint32_t *color;
 	uint32_t fresh = 0;
 	bool ok = true;

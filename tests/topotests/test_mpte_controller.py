@@ -4,6 +4,7 @@
 import json
 import signal
 import subprocess
+from contextlib import contextmanager
 
 import pytest
 
@@ -161,6 +162,41 @@ def test_a_ted_saved_from_a_router_gives_the_same_plan(network, controller):
     assert controller.json("plan", wish, f"--ted={file}") == controller.json("plan", wish)
 
 
+@contextmanager
+def binding_sid_taken(network, controller, router):
+    """A static LSP takes the junction's label: it is down though the TED is unchanged."""
+    label = junctions(controller)[router, 100]
+    network[router].configure(f"mpls lsp {label} {FIGURE_1.address(f'H-{router}')} implicit-null")
+    try:
+        yield
+    finally:
+        network[router].configure(f"no mpls lsp {label}")
+
+
+@contextmanager
+def watching(controller, wish):
+    with subprocess.Popen(controller.command("watch", wish, "--interval=200")) as watch:
+        try:
+            yield
+        finally:
+            watch.terminate()
+    assert watch.returncode == 0
+
+
+def test_apply_replaces_a_dead_junction_and_watch_goes_around_one(network, controller):
+    controller.run("apply", SOUTHWARD)
+    with binding_sid_taken(network, controller, "F"):
+        expect_json(network["F"], "show mpls mpte", {"junctions": [{"state": "down"}]})
+        assert "make-before-break" in controller.run("apply", SOUTHWARD)
+
+    controller.run("delete", SOUTHWARD)
+    with watching(controller, SOUTHWARD):
+        eventually(lambda: len(deployed(controller)) == 3)
+        with binding_sid_taken(network, controller, "F"):
+            eventually(lambda: "F" not in {segment["router"] for segment in deployed(controller)})
+            assert {segment["state"] for segment in deployed(controller)} == {"up"}
+
+
 def test_watch_removes_a_junction_that_lost_its_ways_out_and_brings_it_back(network, controller):
     wish = intent("A-C A-D C-F C-G:2 D-F D-G:2 F-H G-H")
 
@@ -170,17 +206,13 @@ def test_watch_removes_a_junction_that_lost_its_ways_out_and_brings_it_back(netw
     def ingress_lists():
         return len(network["A"].json("show mpls mpte policy")["policies"][0]["segmentLists"])
 
-    with subprocess.Popen(controller.command("watch", wish, "--interval=200")) as watch:
-        try:
-            eventually(lambda: routers() == {"C", "D"})
-            for port in ("F-D", "G-D"):
-                network.set_link(port, up=False)
-            eventually(lambda: routers() == {"C"} and ingress_lists() == 1)
+    with watching(controller, wish):
+        eventually(lambda: routers() == {"C", "D"})
+        for port in ("F-D", "G-D"):
+            network.set_link(port, up=False)
+        eventually(lambda: routers() == {"C"} and ingress_lists() == 1)
 
-            for port in ("F-D", "G-D"):
-                network.set_link(port, up=True)
-            eventually(lambda: controller.json("plan", wish)["change"] == "none")
-            assert routers() == {"C", "D"}
-        finally:
-            watch.terminate()
-    assert watch.returncode == 0
+        for port in ("F-D", "G-D"):
+            network.set_link(port, up=True)
+        eventually(lambda: controller.json("plan", wish)["change"] == "none")
+        assert routers() == {"C", "D"}
