@@ -212,7 +212,7 @@ static bool read_route(const struct field *field, void *arg)
 				 field->path, text);
 	masked = route;
 	apply_mask(&masked);
-	if (memcmp(&masked.u, &route.u, sizeof(route.u)) != 0)
+	if (memcmp(masked.u.val, route.u.val, sizeof(route.u.val)) != 0)
 		return fail_with(field->problem, "%s: %s has host bits set; its network is %pFX",
 				 field->path, text, &masked);
 

@@ -180,8 +180,10 @@ static bool read_arguments(int argc, char **argv, struct arguments *arguments,
 	for (size_t i = 0; optind < argc && i < array_size(actions); i++)
 		if (!strcmp(argv[optind], actions[i].name))
 			arguments->action = &actions[i];
-	if (!arguments->action)
-		return fail_with(problem, "expected a command: plan, apply, show, delete or watch");
+	if (!arguments->action) {
+		fail_with(problem, "expected a command: plan, apply, show, delete or watch");
+		return false;
+	}
 	if (argc - optind > 2)
 		return fail_with(problem, "one intent at a time, please");
 	arguments->intent_file = argv[optind + 1];

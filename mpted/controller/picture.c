@@ -94,6 +94,7 @@ static struct stop **make_columns(const struct plan *plan)
 	const int *r;
 	const int *l;
 
+	darr_appendz(columns);
 	darr_foreach_p (plan->trace.order, r) {
 		darr_foreach_p (network->routers[*r].in, l)
 			if (plan->trace.used[*l])

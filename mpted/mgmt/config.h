@@ -18,7 +18,7 @@ struct config_error {
 
 /* `root` is the mpte container, or NULL. */
 struct mpte_settings config_settings(const struct lyd_node *root);
-struct sid_list config_sid_list(const struct lyd_node *list);
+struct sid_list config_sid_list(const struct lyd_node *node);
 /* Whether the node is a junction or a policy. */
 bool config_is_policy(const struct lyd_node *node);
 /* Separated by spaces. Returns `text`. */

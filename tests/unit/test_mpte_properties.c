@@ -212,6 +212,26 @@ static bool deploy(struct world *world, const struct intent *intent, struct rule
 	return result == ROLLOUT_DONE;
 }
 
+static bool ingresses_use_two_versions(const struct segment *segments)
+{
+	const struct segment *junction;
+	const struct segment *policy;
+	const struct sid_list *list;
+	struct segment *used = NULL;
+	bool two;
+
+	darr_foreach_p (segments, policy)
+		darr_foreach_p (policy->lists, list)
+			darr_foreach_p (segments, junction)
+				if (policy->is_policy && !junction->is_policy &&
+				    list->label_count &&
+				    list->labels[list->label_count - 1] == junction->binding_sid)
+					*darr_append(used) = *junction;
+	two = count_versions(used) == 2;
+	darr_free(used);
+	return two;
+}
+
 /* `retry`: after a fault the same intent is applied again; otherwise the next one is. */
 static struct tally deploy_sequences(bool faults, bool retry)
 {
@@ -227,6 +247,9 @@ static struct tally deploy_sequences(bool faults, bool retry)
 			enum fault fault = faults ? world_random(&world, FAULTS) : FAULT_NONE;
 			struct intent intent;
 
+			/* The one case in which the manual allows a detour: see version.c. */
+			if (ingresses_use_two_versions(world.segments))
+				rules.may_detour = true;
 			world_intent(&world, i ? &previous : NULL, &intent);
 			if (!deploy(&world, &intent, &rules, fault, &tally) && retry)
 				deploy(&world, &intent, &rules, FAULT_NONE, &tally);
