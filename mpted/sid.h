@@ -23,7 +23,7 @@ struct sid {
 
 void sids_init(struct event_loop *loop);
 const struct sid *sid_acquire(mpls_label_t label, struct policy *user);
-void sid_release(const struct sid **sid, const struct policy *user);
+void sid_release(const struct sid **held, const struct policy *user);
 const struct sid *sid_find(mpls_label_t label);
 
 #endif

@@ -71,6 +71,26 @@ static bool has_one_neighbor(const struct ted_edge *edge)
 	return true;
 }
 
+/* The TED has links in the order of their arrival, on which no plan may depend. */
+static int compare_links(const void *left, const void *right)
+{
+	const struct link *a = left;
+	const struct link *b = right;
+
+	if (a->from != b->from)
+		return numcmp(a->from, b->from);
+	if (a->to != b->to)
+		return numcmp(a->to, b->to);
+	for (int family = 0; family < TED_FAMILIES; family++) {
+		int order = ipaddr_cmp(&a->edge->link->info.local[family],
+				       &b->edge->link->info.local[family]);
+
+		if (order)
+			return order;
+	}
+	return numcmp(a->edge->link->info.local_id, b->edge->link->info.local_id);
+}
+
 static void add_links(struct network *network, const struct ted_graph *graph, enum te_metric metric)
 {
 	double largest = 0;
@@ -92,14 +112,18 @@ static void add_links(struct network *network, const struct ted_graph *graph, en
 			link->protected_sid = info->backup_adjacency_sid[network->family];
 		}
 		largest = MAX(largest, link->capacity);
+	}
+	qsort(network->links, network->link_count, sizeof(struct link), compare_links);
+
+	for (int l = 0; l < network->link_count; l++) {
+		struct link *link = &network->links[l];
+
+		/* One that advertises no bandwidth counts as the largest that does, or as 1 Gbit/s. */
+		if (link->capacity == 0)
+			link->capacity = largest > 0 ? largest : 1e9;
 		*darr_append(network->routers[link->from].out) = l;
 		*darr_append(network->routers[link->to].in) = l;
 	}
-
-	/* A link that advertises no bandwidth counts as the largest that does, or as 1 Gbit/s. */
-	for (int l = 0; l < network->link_count; l++)
-		if (network->links[l].capacity == 0)
-			network->links[l].capacity = largest > 0 ? largest : 1e9;
 }
 
 void network_init(struct network *network, struct ted *ted,

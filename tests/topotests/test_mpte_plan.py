@@ -111,6 +111,14 @@ def test_affinities_srlgs_and_addresses_exclude_links(plan):
         assert list(planned_shares(plan(intent(**constraint), ted))) == ["A-B", "B-C", "C-H"]
 
 
+def test_the_order_of_the_ted_does_not_change_the_plan(plan):
+    ted = json.loads(EXAMPLE_TED.read_text())
+    for node in ted["nodes"]:
+        node["links"].reverse()
+    ted["nodes"].reverse()
+    assert plan(intent(slack=15), ted) == plan(intent(slack=15))
+
+
 def test_several_egresses_have_a_null_endpoint(plan):
     both = plan(intent(egresses=["C", "D"]), ted_document(DIAMOND))
     assert both["segments"][0]["endpoint"] == "0.0.0.0"
