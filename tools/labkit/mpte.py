@@ -157,12 +157,19 @@ def measure_shares(network: Network, running: Traffic) -> dict[str, float]:
     def count() -> Counter[str]:
         return sum(map(_packets_sent, network.routers.values()), Counter())
 
+    heard: set[int] = set()
+
+    def all_have_sent() -> bool:
+        report = running.report()
+        if report.lost:
+            raise LabError(f"{report.lost} of {report.sent} packets were lost")
+        heard.update(number for number, flow in enumerate(report.flows) if flow.received)
+        return len(heard) == len(report.flows)
+
     running.wait_until_flowing()
     before = count()
-    report = running.report()
+    wait_for("every flow to send", all_have_sent, TIMEOUT)
     sent = count() - before
-    if report.lost or not all(flow.received for flow in report.flows):
-        raise LabError(f"{report.lost} of {report.sent} packets were lost")
     total = sum(packets for link, packets in sent.items() if link.startswith("A-"))
     links = {f"{port.router}-{port.peer}" for link in FIGURE_1.links for port in link}
     return {link: sent[link] / total for link in sorted(links)}
