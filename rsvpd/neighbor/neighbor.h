@@ -106,7 +106,7 @@ bool rsvp_neighbors_drained(struct rsvp *rsvp);
 void rsvp_neighbors_interface_changed(struct rsvp *rsvp, struct rsvp_interface *interface);
 void rsvp_neighbors_config_changed(struct rsvp *rsvp);
 void rsvp_neighbors_routes_changed(struct rsvp *rsvp);
-void rsvp_neighbors_bfd_changed(struct rsvp *rsvp, ifindex_t ifindex, const struct ipaddr *peer,
+void rsvp_neighbors_bfd_changed(struct rsvp *rsvp, ifindex_t ifindex, const struct ipaddr *addr,
 				bool up);
 void rsvp_neighbors_clear_counters(struct rsvp *rsvp);
 

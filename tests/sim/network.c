@@ -97,8 +97,10 @@ static void use_up(struct sim_world *world, struct sim_filter *filter)
 {
 	struct sim_filter *end = world->filters + world->filter_count;
 
-	if (!filter->times || --filter->times)
+	if (filter->times != 1) {
+		filter->times -= filter->times > 0;
 		return;
+	}
 	memmove(filter, filter + 1, (end - filter - 1) * sizeof(*filter));
 	world->filter_count--;
 }

@@ -54,12 +54,14 @@ static int end_test(void **state)
 }
 
 /* A failed assert() in the engine ends the program, and the trace is what explains it. */
+/* NOLINTBEGIN(bugprone-signal-handler): abort() raises it, and the program is lost anyway. */
 static void on_abort(int number)
 {
 	signal(number, SIG_DFL);
 	if (current)
 		sim_print_trace(current->sim, TRACE_LINES);
 }
+/* NOLINTEND(bugprone-signal-handler) */
 
 int sim_run_tests(int argc, char **argv)
 {

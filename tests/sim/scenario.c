@@ -234,13 +234,20 @@ static void come_to_rest(struct sim *sim, uint64_t hold_ms)
 	}
 }
 
+/* Under a short refresh a NACK is routine: a shared Resv gives its other senders its identifier. */
+static void refresh_if_long(struct rsvp *rsvp, struct sent_state *state)
+{
+	if (state->refresh_ms == LONG_REFRESH_MS)
+		sent_state_refresh(rsvp, state);
+}
+
 static void refresh_lsp(struct rsvp *rsvp, struct lsp *lsp)
 {
 	for (struct lsp_phop *phop = lsp->phops; phop; phop = phop->next)
-		sent_state_refresh(rsvp, &phop->resv_state);
-	sent_state_refresh(rsvp, &lsp->nhop.path_state);
+		refresh_if_long(rsvp, &phop->resv_state);
+	refresh_if_long(rsvp, &lsp->nhop.path_state);
 	if (lsp->backup)
-		sent_state_refresh(rsvp, &lsp->backup->hop.path_state);
+		refresh_if_long(rsvp, &lsp->backup->hop.path_state);
 }
 
 /* A NACK would show that two neighbours disagree, and had to wait for a long refresh to learn it. */
@@ -249,7 +256,7 @@ static void refresh_finds_nothing_amiss(const struct scenario *scenario)
 	uint64_t nacks = network_count(scenario, RSVP_COUNT_NACKS_SENT);
 	struct lsp *lsp;
 
-	sim_note(scenario->sim, "every state is refreshed");
+	sim_note(scenario->sim, "the long refreshes are brought forward");
 	for (size_t i = 0; i < scenario->world->router_count; i++) {
 		struct rsvp *rsvp = sim_engine(scenario->world->routers[i]);
 

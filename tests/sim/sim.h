@@ -113,7 +113,7 @@ const char *sim_router_name(const struct sim *sim, size_t index);
 	for (size_t i_ = 0; i_ < sim_router_count(sim) && ((name) = sim_router_name(sim, i_)); i_++)
 
 /* Its engine, ready for any call; it is started if it has never run. */
-struct rsvp *sim_rsvp(struct sim *sim, const char *router);
+struct rsvp *sim_rsvp(struct sim *sim, const char *router_name);
 const struct ipaddr *sim_id(struct sim *sim, const char *router);
 /* Of `router` on its link to `toward`. */
 const struct ipaddr *sim_address(struct sim *sim, const char *router, const char *toward);
@@ -127,8 +127,8 @@ size_t sim_notifications(struct sim *sim, const char *router, enum rsvp_notifica
 
 /* Settings, to be changed through the pointer. They start as the defaults, and outlast restarts. */
 
-struct rsvp_config *sim_config(struct sim *sim, const char *router);
-struct tunnel_settings *sim_tunnel_settings(struct sim *sim, const char *router);
+struct rsvp_config *sim_config(struct sim *sim, const char *router_name);
+struct tunnel_settings *sim_tunnel_settings(struct sim *sim, const char *router_name);
 
 struct sim_port_config {
 	bool enabled; /* RSVP */
@@ -141,7 +141,7 @@ struct sim_port_config *sim_port(struct sim *sim, const char *router, const char
 /* RFC 2205, 3209 and 4090 only: no Hello, refresh reduction, Summary FRR or RI-RSVP. */
 void sim_make_legacy(struct sim *sim, const char *router);
 /* How many labels it may have at a time. */
-void sim_limit_labels(struct sim *sim, const char *router, size_t count);
+void sim_limit_labels(struct sim *sim, const char *router_name, size_t count);
 
 /*
  * Creates a tunnel, or gives it another path: "A B C#2 D" is explicit, "A B D?" has a loose hop,
@@ -164,29 +164,29 @@ void sim_link_down_at_one_end(struct sim *sim, const char *link);
 void sim_link_up(struct sim *sim, const char *link);
 
 /* The whole router loses power; with `silently`, its neighbours keep their carriers. */
-void sim_node_down(struct sim *sim, const char *router, bool silently);
-void sim_node_up(struct sim *sim, const char *router);
+void sim_node_down(struct sim *sim, const char *router_name, bool silently);
+void sim_node_up(struct sim *sim, const char *router_name);
 
 /*
  * Kills its rsvpd; the labels stay if graceful restart is on. A router that is stopped before the
  * first run still forwards IP and shows in the trace, so that a test can play its part.
  */
-void sim_stop(struct sim *sim, const char *router);
-void sim_start(struct sim *sim, const char *router);
-bool sim_running(struct sim *sim, const char *router);
+void sim_stop(struct sim *sim, const char *router_name);
+void sim_start(struct sim *sim, const char *router_name);
+bool sim_running(struct sim *sim, const char *router_name);
 
 /* State. */
 
 /* The routers that a packet of the tunnel visits, "A B C D", or "A B (why it is lost)". */
-const char *sim_path(struct sim *sim, const char *tunnel);
-bool sim_delivers(struct sim *sim, const char *tunnel);
-struct tunnel_status sim_tunnel_status(struct sim *sim, const char *tunnel);
+const char *sim_path(struct sim *sim, const char *tunnel_name);
+bool sim_delivers(struct sim *sim, const char *tunnel_name);
+struct tunnel_status sim_tunnel_status(struct sim *sim, const char *tunnel_name);
 /* The newest LSP of the tunnel at that router, or NULL. */
 const struct lsp *sim_lsp(struct sim *sim, const char *router, const char *tunnel);
 /* The routers that have any LSP of the tunnel: "A B D". */
-const char *sim_holders(struct sim *sim, const char *tunnel);
+const char *sim_holders(struct sim *sim, const char *tunnel_name);
 /* Labels that are allocated or installed. */
-size_t sim_label_count(struct sim *sim, const char *router);
+size_t sim_label_count(struct sim *sim, const char *router_name);
 /* The first path of the entry that forwards now, or NULL. */
 const struct rsvp_forwarding *sim_label_entry(struct sim *sim, const char *router,
 					      mpls_label_t label);

@@ -21,6 +21,7 @@
 static uint64_t first_seed = 1, seed_count = DEFAULT_SEEDS, current_seed;
 static struct sim *current;
 
+/* NOLINTBEGIN(bugprone-signal-handler): abort() raises it, and the program is lost anyway. */
 static void report_crash(void)
 {
 	if (!current)
@@ -29,6 +30,7 @@ static void report_crash(void)
 	printf("seed %" PRIu64 " crashes\n", current_seed);
 	fflush(stdout);
 }
+/* NOLINTEND(bugprone-signal-handler) */
 
 static void on_abort(int number)
 {
