@@ -147,6 +147,16 @@ def test_constraints_choose_among_numbered_unnumbered_and_broadcast_links(networ
     assert computed["reason"] == "the hop limit is 2; the other constraints need 3 hops"
 
 
+def test_second_path_option_has_its_loose_hop_expanded(network, tunnel):
+    network["A"].load(
+        "mpls rsvp\n explicit-path BROKEN\n  hop 1 10.0.12.1\n  hop 2 10.0.77.7\n exit\n"
+        f" explicit-path BY-E\n  hop 1 {TOPOLOGY.loopback('E')} loose\n exit\nexit\n"
+    )
+    tunnel("T", "path explicit BROKEN", "path explicit BY-E preference 20")
+    hops = ["10.0.12.1", "10.0.23.3", "10.0.99.5", "10.0.99.4"]
+    expect_tunnel(network["A"], "T", pathOption="explicit BY-E", hops=hops)
+
+
 def test_ipv6_tunnel_takes_a_computed_path(network, tunnel, igp):
     tail = TOPOLOGY.loopback("D", ipv6=True)
     tunnel("V6", "protection node", destination=tail)
@@ -221,9 +231,21 @@ def test_automatic_bypass_repairs_and_the_head_end_moves(network, tunnel):
     wait_for_ted(network["A"])
 
 
+def test_head_end_misled_by_damped_flooding_is_refused_only_once(network, tunnel):
+    expect_unreserved(network["A"], "10.0.23.2", 10e9)
+    network["B"].configure("mpls rsvp\nflooding threshold 100\nflooding interval 3600")
+    tunnel("FIRST", "bandwidth 6g", head="B", destination=TOPOLOGY.loopback("C"))
+    expect_tunnel(network["B"], "FIRST", hops=BY_C[1:2])
+    tunnel("SECOND", "bandwidth 6g")
+    expect_tunnel(network["A"], "SECOND", hops=by_e())
+    assert network["B"].json("show mpls rsvp counters")["events"]["admissionFailures"] == 1
+    network["B"].configure("mpls rsvp\nno flooding threshold\nno flooding interval")
+
+
 def test_database_returns_after_a_restart_of_either_side(network, tunnel, igp):
     head = network["A"]
-    head.restart_daemon("rsvpd")
+    for daemon in ("zebra", "rsvpd"):
+        head.restart_daemon(daemon)
     wait_for_ted(head)
 
     head.stop_daemon(f"{igp}d", signal.SIGKILL)
