@@ -79,6 +79,8 @@ class Router:
         self.use_repair_module = os.environ.get("RSVPD_REPAIR") != "per-label"
         self._daemons: dict[str, subprocess.Popen[bytes]] = {}
         directory.mkdir(parents=True, exist_ok=True)
+        # LeakSanitizer cannot inspect a daemon that has dropped root. FRR's own counts find leaks.
+        os.environ.setdefault("ASAN_OPTIONS", "detect_leaks=0")
 
     # Commands
 
@@ -190,6 +192,13 @@ class Router:
             options += ["-M", str(self.build.zebra_module("mpls_repair"))]
         return options
 
+    def _environment(self, daemon: str) -> dict[str, str]:
+        environment = {**os.environ, **NO_LIBYANG_PLUGINS}
+        if self.build.flavor == "sanitize" and daemon == "zebra":
+            # zebra itself is built without ASan, but our modules in it need its run time.
+            environment["LD_PRELOAD"] = run(["gcc", "-print-file-name=libasan.so"]).strip()
+        return environment
+
     def start_daemons(self, *names: str) -> None:
         """Start daemons, or start them again, and wait until they take commands."""
         for name in names:
@@ -202,7 +211,7 @@ class Router:
                     self.enter_with_mounts(
                         f"--wd={self.directory}", self.build.bin / name, *options
                     ),
-                    env={**os.environ, **NO_LIBYANG_PLUGINS},
+                    env=self._environment(name),
                     stdin=subprocess.DEVNULL,
                     stdout=log,
                     stderr=log,
