@@ -169,8 +169,11 @@ static bool should_compute(struct rsvp *rsvp, struct tunnel *tunnel, unsigned in
 	if (!active || active->troubles)
 		return tunnel->blocked_here || !rsvp_timer_running(&tunnel->retry_timer);
 	if (!(tunnel->automatic && !tunnel->bypass->repaired_lsps) &&
-	    path_intact(rsvp, &query, active))
+	    path_intact(rsvp, &query, active)) {
+		if (tunnel->reason_is_local)
+			tunnel_set_reason(tunnel, NULL);
 		return false;
+	}
 	tunnel->trigger = "topology change";
 	return true;
 }

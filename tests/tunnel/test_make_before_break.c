@@ -2,6 +2,7 @@
 /* Each reason to move a tunnel, and that moving it loses nothing. */
 #include <zebra.h>
 
+#include "tests/sim/world.h"
 #include "tests/tunnel/checks.h"
 
 static void assert_moved(struct sim *sim, const char *path, const char *trigger)
@@ -180,6 +181,11 @@ SIM_TEST(losing_the_database_leaves_tunnels_up)
 	sim_run(sim, MINUTES(6));
 	assert_path(sim, "T", "A B C D");
 	assert_int_equal(sim_count(sim, .type = RSVP_MSG_PATH_TEAR), 0);
+	expect_reason(sim, "T", "the TE database is empty");
+
+	sim_igp_fill_ted(sim, sim_router_named(sim, "A"));
+	sim_run(sim, SECONDS(1));
+	assert_string_equal(sim_tunnel_status(sim, "T").reason, "");
 }
 
 SIM_TEST(local_repair_notice_moves_the_tunnel_before_the_igp_converges)
