@@ -1,23 +1,42 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The network in the DOT language. A link is drawn once, with what is reserved in each direction
- * at the end that it leaves. A path is drawn as further edges, from router to router.
+ * The network in the DOT language, laid out from left to right by distance from its first router.
+ * A link is drawn once, with what is reserved in each direction. A path is drawn as further edges.
  */
 
 #include <zebra.h>
 
+#include "lib/darr.h"
 #include "lib/printfrr.h"
 
+#include "lib-glue/vty_slices.h"
 #include "rsvpd/lsp/recorded.h"
+#include "rsvpd/lsp/table.h"
+#include "rsvpd/mgmt/daemon.h"
 #include "rsvpd/mgmt/drawing.h"
+#include "rsvpd/mgmt/state.h"
 #include "rsvpd/mgmt/values.h"
 #include "rsvpd/protect/status.h"
 #include "rsvpd/tunnel/tunnel.h"
 #include "rsvpd/wire/text.h"
 
+DEFINE_MTYPE_STATIC(RSVPD, DRAWING, "RSVP drawing in progress");
+
 #define PATH_STYLE "color=\"#1f6feb\", fontcolor=\"#1f6feb\", penwidth=3"
 #define BYPASS_STYLE "color=\"#d9730d\", fontcolor=\"#d9730d\", penwidth=2, style=dashed"
 #define BYPASS_IN_USE_STYLE "color=\"#d9730d\", fontcolor=\"#d9730d\", penwidth=3"
+
+/* The nodes come first, and then the search for the LSP with the wanted name. */
+struct drawing {
+	struct rsvp *rsvp;
+	uint64_t key; /* of the next node */
+	struct lsp_cursor cursor;
+	char name[RSVP_ESCAPED_NAME_SIZE];
+
+	/* By node index: the node's place from the left, from 1. Valid for this TE database. */
+	size_t *places;
+	uint64_t ted_version;
+};
 
 /* Inside a quoted string, where a backslash starts one of Graphviz's own escapes. */
 static void print_quoted(struct vty *vty, struct rsvp_bytes bytes)
@@ -28,31 +47,49 @@ static void print_quoted(struct vty *vty, struct rsvp_bytes bytes)
 		vty_out(vty, "%s%c", *c == '"' || *c == '\\' ? "\\" : "", *c);
 }
 
-void drawing_start(struct vty *vty)
+/* Breadth first. Graphviz puts the tail of an edge left of its head, so this decides the layout. */
+static void place_nodes(struct drawing *drawing)
 {
-	vty_out(vty,
-		"digraph rsvp {\n"
-		"  graph [layout=neato, overlap=false, splines=true, bgcolor=white];\n"
-		"  node [shape=box, style=\"rounded,filled\", fillcolor=\"#f0f3f6\", fontname=sans];\n"
-		"  edge [len=2.6, color=gray60, fontname=sans, fontsize=9, labeldistance=3];\n");
+	struct ted *ted = tunnels_ted(drawing->rsvp);
+	const struct ted_graph *graph = ted_graph(ted);
+	const struct ted_node **queue = NULL;
+	size_t done = 0;
+
+	if (drawing->places && drawing->ted_version == ted_version(ted))
+		return;
+	drawing->ted_version = ted_version(ted);
+	darr_free(drawing->places);
+	darr_append_nz(drawing->places, graph->node_count);
+
+	for (size_t root = 0; root < graph->node_count; root++) {
+		if (drawing->places[root])
+			continue;
+		*darr_append(queue) = graph->nodes[root];
+		drawing->places[root] = darr_len(queue);
+
+		for (; done < darr_len(queue); done++)
+			for (size_t i = 0; i < queue[done]->edge_count; i++) {
+				const struct ted_node *next = queue[done]->edges[i].to;
+
+				if (drawing->places[next->index])
+					continue;
+				*darr_append(queue) = next;
+				drawing->places[next->index] = darr_len(queue);
+			}
+	}
+	darr_free(queue);
 }
 
-void drawing_end(struct vty *vty)
-{
-	vty_out(vty, "}\n");
-}
-
-static void print_reservation(struct vty *vty, const char *end, const struct ted_link_info *link)
+static void print_reservation(struct vty *vty, const char *arrow, const struct ted_link_info *link)
 {
 	uint64_t left = MIN(link->unreserved[TED_PRIORITIES - 1], link->max_reservable);
 	char reserved[BANDWIDTH_TEXT_SIZE], reservable[BANDWIDTH_TEXT_SIZE];
 
-	vty_out(vty, ", %slabel=\"%s/%s\"", end,
-		bandwidth_brief(link->max_reservable - left, reserved),
+	vty_out(vty, "%s %s/%s", arrow, bandwidth_brief(link->max_reservable - left, reserved),
 		bandwidth_brief(link->max_reservable, reservable));
 }
 
-void drawing_node(struct vty *vty, const struct ted_node *node)
+static void draw_node(struct vty *vty, const struct ted_node *node, const size_t *places)
 {
 	char text[TED_TEXT_SIZE];
 
@@ -67,12 +104,13 @@ void drawing_node(struct vty *vty, const struct ted_node *node)
 
 	for (const struct ted_edge *edge = node->edges; edge < node->edges + node->edge_count;
 	     edge++) {
-		if (edge->to->key < node->key)
+		if (places[edge->to->index] < places[node->index])
 			continue;
-		vty_out(vty, "  n%" PRIu64 " -> n%" PRIu64 " [dir=none", node->key, edge->to->key);
-		print_reservation(vty, "tail", &edge->link->info);
-		print_reservation(vty, "head", &edge->reverse->info);
-		vty_out(vty, "];\n");
+		vty_out(vty, "  n%" PRIu64 " -> n%" PRIu64 " [dir=none, label=\"", node->key,
+			edge->to->key);
+		print_reservation(vty, "&rarr;", &edge->link->info);
+		print_reservation(vty, "\\n&larr;", &edge->reverse->info);
+		vty_out(vty, "\"];\n");
 	}
 }
 
@@ -92,7 +130,8 @@ static void stroke_to(struct stroke *stroke, const struct ipaddr *address, const
 	if (!node || node == stroke->at)
 		return;
 	if (stroke->at) {
-		vty_out(stroke->vty, "  n%" PRIu64 " -> n%" PRIu64 " [%s, label=\"",
+		vty_out(stroke->vty,
+			"  n%" PRIu64 " -> n%" PRIu64 " [constraint=false, %s, label=\"",
 			stroke->at->key, node->key, stroke->style);
 		print_quoted(stroke->vty, stroke->name);
 		vty_out(stroke->vty, "%s%s\"];\n", stroke->name.len && note[0] ? "\\n" : "", note);
@@ -136,7 +175,7 @@ static void draw_bypass(struct vty *vty, struct rsvp *rsvp, const struct bypass 
 			   bypass->repaired_lsps ? BYPASS_IN_USE_STYLE : BYPASS_STYLE);
 }
 
-void drawing_lsp(struct vty *vty, struct rsvp *rsvp, const struct lsp *lsp)
+static void draw_lsp(struct vty *vty, struct rsvp *rsvp, const struct lsp *lsp)
 {
 	struct protection_status status;
 
@@ -145,10 +184,71 @@ void drawing_lsp(struct vty *vty, struct rsvp *rsvp, const struct lsp *lsp)
 	draw_bypass(vty, rsvp, status.bypass);
 }
 
-void drawing_bypasses(struct vty *vty, struct rsvp *rsvp)
+static void draw_bypasses(struct vty *vty, struct rsvp *rsvp)
 {
 	struct bypass *bypass;
 
 	frr_each (bypass_list, bypass_all(rsvp), bypass)
 		draw_bypass(vty, rsvp, bypass);
+}
+
+static bool has_name(const struct lsp *lsp, const char *name)
+{
+	char text[RSVP_ESCAPED_NAME_SIZE];
+
+	return strmatch(rsvp_escape(path_part(lsp->path, PATH_NAME), text, sizeof(text)), name);
+}
+
+static bool drawing_step(struct vty *vty, void *arg)
+{
+	struct drawing *drawing = arg;
+	const struct ted_node *node = state_ted_node_from(drawing->rsvp, drawing->key);
+	const struct lsp *lsp;
+
+	if (node) {
+		place_nodes(drawing);
+		draw_node(vty, node, drawing->places);
+		drawing->key = node->key + 1;
+		return true;
+	}
+
+	if (!drawing->name[0]) {
+		draw_bypasses(vty, drawing->rsvp);
+	} else {
+		lsp = lsp_cursor_next(drawing->rsvp, &drawing->cursor);
+		if (lsp && !(lsp->up && has_name(lsp, drawing->name)))
+			return true;
+		if (lsp)
+			draw_lsp(vty, drawing->rsvp, lsp);
+		else
+			vty_out(vty, "  label=\"No LSP of that name is up on this router.\";\n");
+	}
+	vty_out(vty, "}\n");
+	return false;
+}
+
+static void drawing_done(void *arg)
+{
+	struct drawing *drawing = arg;
+
+	lsp_cursor_close(drawing->rsvp, &drawing->cursor);
+	darr_free(drawing->places);
+	XFREE(MTYPE_DRAWING, drawing);
+}
+
+int drawing_show(struct vty *vty, const char *name)
+{
+	static const struct vty_slices_ops ops = { .step = drawing_step, .done = drawing_done };
+	struct drawing *drawing = XCALLOC(MTYPE_DRAWING, sizeof(*drawing));
+
+	drawing->rsvp = mgmt_engine();
+	strlcpy(drawing->name, name ?: "", sizeof(drawing->name));
+	lsp_cursor_open(drawing->rsvp, &drawing->cursor);
+
+	vty_out(vty,
+		"digraph rsvp {\n"
+		"  graph [rankdir=LR, nodesep=0.5, ranksep=0.6, bgcolor=white, pad=0.2];\n"
+		"  node [shape=box, style=\"rounded,filled\", fillcolor=\"#f0f3f6\", fontname=sans];\n"
+		"  edge [color=gray60, fontcolor=gray30, fontname=sans, fontsize=9];\n");
+	return vty_slices_run(mgmt_loop(), vty, &ops, drawing);
 }

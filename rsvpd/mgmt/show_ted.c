@@ -7,18 +7,14 @@
 
 #include "lib-glue/compat.h"
 #include "lib-glue/ted/json.h"
-#include "lib-glue/vty_slices.h"
 #include "rsvpd/mgmt/config_read.h"
 #include "rsvpd/mgmt/daemon.h"
 #include "rsvpd/mgmt/drawing.h"
 #include "rsvpd/mgmt/listing.h"
 #include "rsvpd/mgmt/state.h"
 #include "rsvpd/mgmt/values.h"
-#include "rsvpd/wire/text.h"
 
 #include "rsvpd/mgmt/show_ted_clippy.c"
-
-DEFINE_MTYPE_STATIC(RSVPD, DRAWING, "RSVP drawing in progress");
 
 #define TED_STR "The TE database, from OSPF or IS-IS\n"
 #define PATH_STR "Compute a path, without signaling it\n"
@@ -114,56 +110,6 @@ DEFPY(show_rsvp_ted,
 	return listing_show(vty, &nodes, &(struct listing_request){ .json = json });
 }
 
-/* The nodes come first, and then the search for the LSP with the wanted name. */
-struct drawing {
-	struct rsvp *rsvp;
-	uint64_t key;
-	struct lsp_cursor cursor;
-	char name[RSVP_ESCAPED_NAME_SIZE];
-};
-
-static bool has_name(const struct lsp *lsp, const char *name)
-{
-	char text[RSVP_ESCAPED_NAME_SIZE];
-
-	return strmatch(rsvp_escape(path_part(lsp->path, PATH_NAME), text, sizeof(text)), name);
-}
-
-static bool drawing_step(struct vty *vty, void *arg)
-{
-	struct drawing *drawing = arg;
-	const struct ted_node *node = state_ted_node_from(drawing->rsvp, drawing->key);
-	const struct lsp *lsp;
-
-	if (node) {
-		drawing_node(vty, node);
-		drawing->key = node->key + 1;
-		return true;
-	}
-
-	if (!drawing->name[0]) {
-		drawing_bypasses(vty, drawing->rsvp);
-	} else {
-		lsp = lsp_cursor_next(drawing->rsvp, &drawing->cursor);
-		if (lsp && !(lsp->up && has_name(lsp, drawing->name)))
-			return true;
-		if (lsp)
-			drawing_lsp(vty, drawing->rsvp, lsp);
-		else
-			vty_out(vty, "  label=\"No LSP of that name is up on this router.\";\n");
-	}
-	drawing_end(vty);
-	return false;
-}
-
-static void drawing_done(void *arg)
-{
-	struct drawing *drawing = arg;
-
-	lsp_cursor_close(drawing->rsvp, &drawing->cursor);
-	XFREE(MTYPE_DRAWING, drawing);
-}
-
 DEFPY(show_rsvp_ted_dot,
        show_rsvp_ted_dot_cmd,
        "show mpls rsvp ted dot [tunnel RSVP_TUNNEL$name]",
@@ -172,15 +118,7 @@ DEFPY(show_rsvp_ted_dot,
        "Draw a tunnel that starts at or crosses this router, and only its bypass\n"
        "Tunnel name\n")
 {
-	static const struct vty_slices_ops ops = { .step = drawing_step, .done = drawing_done };
-	struct drawing *drawing = XCALLOC(MTYPE_DRAWING, sizeof(*drawing));
-
-	drawing->rsvp = mgmt_engine();
-	strlcpy(drawing->name, name ?: "", sizeof(drawing->name));
-	lsp_cursor_open(drawing->rsvp, &drawing->cursor);
-
-	drawing_start(vty);
-	return vty_slices_run(mgmt_loop(), vty, &ops, drawing);
+	return drawing_show(vty, name);
 }
 
 static int show_path(struct vty *vty, const struct tunnel_config *config, bool json)

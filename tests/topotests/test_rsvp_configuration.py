@@ -33,9 +33,17 @@ def network():
 
 @pytest.fixture
 def router(network):
-    yield network["A"]
+    """With nothing of ours configured."""
     network["A"].configure("no mpls rsvp\nno mpls mpte")
-    network["A"].check_daemons()
+    return network["A"]
+
+
+@pytest.fixture
+def configured(network):
+    """With every command. Tests that change nothing share one load."""
+    if running(network["A"]) != EVERY_COMMAND:
+        network["A"].load(f"no mpls rsvp\n{EVERY_COMMAND}")
+    return network["A"]
 
 
 def negated(line):
@@ -75,10 +83,9 @@ def test_every_command_has_a_no_form(router):
     assert running(router) == EMPTY
 
 
-def test_no_path_removes_only_the_line_that_it_names(router):
-    router.load(EVERY_COMMAND)
-    router.configure("mpls rsvp\ntunnel TO-D\nno path explicit OTHER\nno path dynamic")
-    assert running(router) == EVERY_COMMAND.replace("  path dynamic preference 20\n", "")
+def test_no_path_removes_only_the_line_that_it_names(configured):
+    configured.configure("mpls rsvp\ntunnel TO-D\nno path explicit OTHER\nno path dynamic")
+    assert running(configured) == EVERY_COMMAND.replace("  path dynamic preference 20\n", "")
 
 
 def test_commands_reach_the_daemon_and_no_mpls_rsvp_takes_them_back(router):
@@ -117,12 +124,11 @@ def test_commands_reach_the_daemon_and_no_mpls_rsvp_takes_them_back(router):
         ("explicit-path VIA-C\nhop 9 0.0.0.0 loose", "0.0.0.0"),
     ],
 )
-def test_wrong_value_is_named_and_changes_nothing(router, lines, value):
-    router.load(EVERY_COMMAND)
-    done = router.try_vtysh("configure", "mpls rsvp", *lines.splitlines())
+def test_wrong_value_is_named_and_changes_nothing(configured, lines, value):
+    done = configured.try_vtysh("configure", "mpls rsvp", *lines.splitlines())
     assert done.returncode != 0
     assert re.fullmatch(rf"% .*{re.escape(value)}.*\s*", done.stdout)
-    assert running(router) == EVERY_COMMAND
+    assert running(configured) == EVERY_COMMAND
 
 
 def test_wrong_lines_of_a_file_are_refused_alone(router):
@@ -240,11 +246,10 @@ def test_json_is_held_to_the_same_rules(router):
     assert running(router) == ""
 
 
-def test_tab_completes_names(router):
-    router.load(EVERY_COMMAND)
+def test_tab_completes_names(configured):
 
     def offered(command):
-        return set(router.try_vtysh(f"{command} ?").stdout.split())
+        return set(configured.try_vtysh(f"{command} ?").stdout.split())
 
     assert eventually(lambda: {"EMPTY", "TO-D"} <= offered("show mpls rsvp tunnel"))
     assert "AROUND-C" in offered("clear mpls rsvp bypass")

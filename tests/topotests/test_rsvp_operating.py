@@ -193,7 +193,7 @@ def test_drawing_has_links_reservations_the_path_and_its_bypass(network):
             return {names[tail] + names[head] for tail, head, how in edges if style in how}
 
         assert ends("dir=none") == {"12", "23", "24", "34"}
-        assert ends('taillabel="10m/10g"') == {"12", "23"}
+        assert ends("&rarr; 10m/10g") == {"12", "23"}
         assert ends('label="MAIN') == {"23"}
         assert ends("dashed") == {"24", "43"}
         return graph.endswith("}\n")
