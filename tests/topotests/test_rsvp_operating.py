@@ -192,7 +192,7 @@ def test_drawing_has_links_reservations_the_path_and_its_bypass(network):
         def ends(style):
             return {names[tail] + names[head] for tail, head, how in edges if style in how}
 
-        assert ends("dir=none") == {"12", "23", "24", "34"}
+        assert {"".join(sorted(link)) for link in ends("dir=none")} == {"12", "23", "24", "34"}
         assert ends("&rarr; 10m/10g") == {"12", "23"}
         assert ends('label="MAIN') == {"23"}
         assert ends("dashed") == {"24", "43"}
