@@ -3,6 +3,7 @@
 
 import re
 import shutil
+from email import message_from_string
 from email.utils import formatdate
 from pathlib import Path
 
@@ -36,7 +37,7 @@ def _prepare_source(tree: Path) -> None:
     shutil.copytree(ROOT / "debian/files", tree / "debian/rsvpd")
     for page in (ROOT / "doc").rglob("*.[1-8]"):
         shutil.copy(page, tree / "debian/rsvpd")
-    author = re.findall(r"(?m)^From: (.*)", next(iter(patches.values())))[0]
+    author = " ".join(message_from_string(next(iter(patches.values())))["From"].split())
     _add_changelog_entry(tree / "debian/changelog", author)
 
 
