@@ -24,7 +24,8 @@ AM_CFLAGS = \
 	-Wno-microsoft-anon-tag -Wno-missing-field-initializers -Wno-unused-parameter \
 	$(SAN_FLAGS) $(WERROR) \
 	# end
-AM_LDFLAGS = -export-dynamic -Wl,-rpath,$(FRR_SOURCE)/lib/.libs $(LIBYANG_RPATH)
+# libtool puts libfrr.so ahead of our archives, where the linker would drop it as not needed yet.
+AM_LDFLAGS = -export-dynamic -Wl,--no-as-needed -Wl,-rpath,$(FRR_SOURCE)/lib/.libs $(LIBYANG_RPATH)
 MODULE_LDFLAGS = -avoid-version -module -shared -export-dynamic
 ARFLAGS = cr
 LIBFRR = frr/lib/.libs/libfrr.so $(LIBYANG_LIBS) $(FRR_LIBS) $(LIBCAP) -lm -lpthread
