@@ -41,6 +41,9 @@ static bool is_right_to_wait(struct rsvp *rsvp, const struct rsvp_rx *rx,
 	struct recorded_hop hop;
 	struct ipaddr node_id;
 
+	/* It has merged a backup, by a group that the LSP had left, but the backup goes elsewhere. */
+	if (!lsp)
+		return false;
 	if (!rest.len)
 		return true;
 	while (recorded_hop_next(&rest, &hop))

@@ -24,6 +24,18 @@ static bool has_other_live_phop(const struct lsp_phop *phop)
 	return false;
 }
 
+/*
+ * While the link has carrier, the hop may not have seen the loss itself. But a PLR that is just about
+ * to would give up an LSP that it could repair.
+ */
+static bool worth_telling(const struct lsp_phop *phop)
+{
+	const struct rsvp_neighbor *neighbor = lsp_phop_neighbor(phop);
+
+	return neighbor->interface && neighbor->interface->link.up &&
+	       (turned_off(neighbor) || !lsp_wants_protection(phop->lsp));
+}
+
 /* RFC 9705 4.3: without its previous hop, an LSP lives on only where a backup may come. */
 static bool phop_lost(struct rsvp *rsvp, struct lsp_phop *phop, unsigned int *changes)
 {
@@ -42,8 +54,7 @@ static bool phop_lost(struct rsvp *rsvp, struct lsp_phop *phop, unsigned int *ch
 		return true;
 	}
 
-	/* A neighbour cannot see for itself that RSVP was turned off here. */
-	if (!turned_off(neighbor))
+	if (!worth_telling(phop))
 		lsp_phop_close(rsvp, phop);
 	lsp_tear_down(rsvp, lsp, fate == LSP_ORPHAN_TEAR ? LSP_TEAR_NORMAL : LSP_TEAR_CONDITIONAL);
 	return false;

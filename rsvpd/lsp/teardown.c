@@ -9,15 +9,6 @@
 #include "rsvpd/lsp/review.h"
 #include "rsvpd/lsp/teardown.h"
 
-/* Failed as it may be, it can still be told that RSVP was turned off, or that the link has flapped. */
-static bool worth_telling(const struct lsp_nhop *nhop)
-{
-	const struct rsvp_neighbor *neighbor = lsp_nhop_neighbor(nhop);
-
-	return neighbor->alive ||
-	       (!neighbor->interface->configured && neighbor->interface->link.up);
-}
-
 void lsp_tear_downstream(struct rsvp *rsvp, struct lsp *lsp, enum lsp_tear tear)
 {
 	bool conditional = tear == LSP_TEAR_CONDITIONAL;
@@ -31,7 +22,8 @@ void lsp_tear_downstream(struct rsvp *rsvp, struct lsp *lsp, enum lsp_tear tear)
 		merge_point_told = rsvp->lsps->protect->tear_remotely(rsvp, lsp);
 	if (lsp->backup && !merge_point_told && tear != LSP_TEAR_NONE)
 		lsp_send_path_tear(rsvp, &lsp->backup->hop, conditional);
-	if (worth_telling(&lsp->nhop))
+	/* Also if it is lost: while the link has carrier, it may not have seen that itself. */
+	if (lsp_nhop_neighbor(&lsp->nhop)->interface->link.up)
 		lsp_send_path_tear(rsvp, &lsp->nhop, conditional);
 }
 

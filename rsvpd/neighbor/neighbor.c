@@ -92,7 +92,9 @@ struct rsvp_neighbor *rsvp_neighbor_get(struct rsvp *rsvp, struct rsvp_interface
 
 	if (!peer)
 		return NULL;
-	if (!peer->holds)
+	/* After its restart it has no BFD session until it hears from us, and no Hello will tell. */
+	if (!peer->holds ||
+	    (peer->bfd == NEIGHBOR_BFD_DOWN && peer->hello.status.state == HELLO_UNANSWERED))
 		peer_revive(rsvp, peer);
 	if (!interface)
 		rsvp_neighbor_set_node(rsvp, &peer->neighbor, addr);

@@ -234,38 +234,46 @@ static void come_to_rest(struct sim *sim, uint64_t hold_ms)
 	}
 }
 
-/* Under a short refresh a NACK is routine: a shared Resv gives its other senders its identifier. */
-static void refresh_if_long(struct rsvp *rsvp, struct sent_state *state)
+static void refresh_state(struct rsvp *rsvp, struct sent_state *state, bool long_ones)
 {
-	if (state->refresh_ms == LONG_REFRESH_MS)
+	if ((state->refresh_ms == LONG_REFRESH_MS) == long_ones)
 		sent_state_refresh(rsvp, state);
 }
 
-static void refresh_lsp(struct rsvp *rsvp, struct lsp *lsp)
+static void refresh_lsp(struct rsvp *rsvp, struct lsp *lsp, bool long_ones)
 {
 	for (struct lsp_phop *phop = lsp->phops; phop; phop = phop->next)
-		refresh_if_long(rsvp, &phop->resv_state);
-	refresh_if_long(rsvp, &lsp->nhop.path_state);
+		refresh_state(rsvp, &phop->resv_state, long_ones);
+	refresh_state(rsvp, &lsp->nhop.path_state, long_ones);
 	if (lsp->backup)
-		refresh_if_long(rsvp, &lsp->backup->hop.path_state);
+		refresh_state(rsvp, &lsp->backup->hop.path_state, long_ones);
 }
 
-/* A NACK would show that two neighbours disagree, and had to wait for a long refresh to learn it. */
-static void refresh_finds_nothing_amiss(const struct scenario *scenario)
+static void refresh_network(const struct scenario *scenario, bool long_ones)
 {
-	uint64_t nacks = network_count(scenario, RSVP_COUNT_NACKS_SENT);
 	struct lsp *lsp;
 
-	sim_note(scenario->sim, "the long refreshes are brought forward");
 	for (size_t i = 0; i < scenario->world->router_count; i++) {
 		struct rsvp *rsvp = sim_engine(scenario->world->routers[i]);
 
 		for (lsp = rsvp ? lsp_list_first(&rsvp->lsps->all) : NULL; lsp;
 		     lsp = lsp_list_next(&rsvp->lsps->all, lsp))
 			if (lsp->up)
-				refresh_lsp(rsvp, lsp);
+				refresh_lsp(rsvp, lsp, long_ones);
 	}
 	sim_run(scenario->sim, 200);
+}
+
+/* A NACK would show that two neighbours disagree, and had to wait for a long refresh to learn it. */
+static void refresh_finds_nothing_amiss(const struct scenario *scenario)
+{
+	uint64_t nacks;
+
+	/* The short ones go first, and so stay out of it: LSPs that share a Resv cause a NACK. */
+	refresh_network(scenario, false);
+	nacks = network_count(scenario, RSVP_COUNT_NACKS_SENT);
+	sim_note(scenario->sim, "the long refreshes are brought forward");
+	refresh_network(scenario, true);
 	if (network_count(scenario, RSVP_COUNT_NACKS_SENT) != nacks)
 		sim_fail(scenario->sim, "out of step: a refresh names state that is not there");
 }

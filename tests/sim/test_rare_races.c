@@ -110,4 +110,68 @@ SIM_TEST(remote_message_over_an_unnumbered_link_is_answered_remotely)
 	assert_string_equal(sim_holders(sim, "T"), "");
 }
 
+static void use_bfd_without_hellos(struct sim *sim)
+{
+	sim_config(sim, "A")->hellos = sim_config(sim, "B")->hellos = false;
+	sim_port(sim, "A", "B")->rsvp.bfd = sim_port(sim, "B", "A")->rsvp.bfd = true;
+}
+
+SIM_TEST(neighbor_that_restarts_while_its_bfd_session_is_down_is_tried_again)
+{
+	sim_topology(sim, "A-B B-C A-D D-C");
+	use_bfd_without_hellos(sim);
+	sim_tunnel(sim, "T", "A B C")->protection = TUNNEL_PROTECT_NODE;
+	settle(sim);
+	sim_node_down(sim, "B", true);
+	sim_run(sim, MINUTES(5));
+	assert_string_equal(sim_path(sim, "T"), "A D C");
+
+	sim_node_up(sim, "B");
+	sim_tunnel(sim, "U", "A B");
+	sim_run(sim, MINUTES(2));
+	assert_string_equal(sim_path(sim, "U"), "A B");
+}
+
+static void lose_at_one_end(struct sim *sim, const char *router, const char *other)
+{
+	line_of_three(sim);
+	use_bfd_without_hellos(sim);
+	settle(sim);
+	rsvp_bfd_changed(sim_rsvp(sim, router), sim_interface(sim, router, other)->link.ifindex,
+			 sim_address(sim, other, router), false);
+	sim_run(sim, 20);
+}
+
+SIM_TEST(next_hop_that_has_not_seen_the_loss_is_told)
+{
+	lose_at_one_end(sim, "A", "B");
+	assert_string_equal(sim_holders(sim, "T"), "");
+}
+
+SIM_TEST(previous_hop_that_has_not_seen_the_loss_is_told)
+{
+	lose_at_one_end(sim, "B", "A");
+	assert_false(sim_tunnel_status(sim, "T").up);
+}
+
+SIM_TEST(router_that_merges_a_backup_which_goes_elsewhere_is_refused)
+{
+	struct rsvp_msg resv;
+
+	figure_1(sim);
+	sim_config(sim, "D")->summary_frr = false;
+	settle(sim);
+	sim_link_down(sim, "B-C");
+	sim_run(sim, SECONDS(5));
+
+	resv = sim_last(sim, RESV_OF_T("D", "B"))->msg;
+	resv.has &= ~RSVP_HAS_MESSAGE_ID;
+	resv.hop.addr = *sim_id(sim, "C");
+	sim_inject_remote(sim, "C", "B", &resv);
+	sim_run(sim, 100);
+	assert_int_equal(sim_first(sim, .to = "C", .type = RSVP_MSG_RESV_ERR)->msg.error.code,
+			 RSVP_ERR_NO_SENDER);
+	assert_string_equal(sim_path(sim, "T"), "A B F D");
+}
+
 SIM_MAIN
