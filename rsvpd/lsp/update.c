@@ -100,7 +100,7 @@ static void update_timer(struct rsvp *rsvp, struct lsp *lsp)
 	if (!lsp->up) {
 		wanted = reservation_overdue;
 		delay_ms = MAX(rsvp_lifetime(rsvp->config.refresh_ms), LEAST_SETUP_TIME_MS);
-	} else if (lsp->phops->retained) {
+	} else if (lsp->phops && lsp->phops->retained) {
 		wanted = backup_overdue;
 	}
 
