@@ -64,7 +64,7 @@ static void leave_queue(struct rsvp *rsvp, struct lsp *lsp)
 {
 	if (lsp->syncing)
 		lsp_queue_del(&rsvp->lsps->sync_queue, lsp);
-	if (lsp->awaiting_label)
+	else if (lsp->awaiting_label)
 		lsp_queue_del(&rsvp->lsps->label_queue, lsp);
 	lsp->syncing = false;
 	lsp->awaiting_label = false;

@@ -138,7 +138,7 @@ static bool create(struct rsvp *rsvp, const struct rsvp_rx *rx, struct path_cont
 	const struct rsvp_msg *msg = rx->msg;
 	enum lsp_role role =
 		rsvp_address_is_local(rsvp, &msg->session.endpoint) ? LSP_EGRESS : LSP_TRANSIT;
-	struct rsvp_bytes route;
+	struct rsvp_bytes route = {};
 	struct lsp *lsp;
 
 	if (!check_new_lsp(rsvp, rx, role, refusal) || !check_routes(rsvp, path, &route, refusal))
@@ -223,7 +223,7 @@ static bool modify(struct rsvp *rsvp, struct lsp *lsp, struct lsp_phop *phop,
 		   struct lsp_refusal *refusal)
 {
 	struct lsp_snapshot path_before, resv_before;
-	struct rsvp_bytes route;
+	struct rsvp_bytes route = {};
 	int changes = 0;
 
 	if (!phop && count_phops(lsp) >= MAX_PHOPS)
