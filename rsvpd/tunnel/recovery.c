@@ -142,6 +142,7 @@ static void adopt(struct rsvp *rsvp, struct tunnel *tunnel, const struct old_lsp
 	attempt_start(rsvp, tunnel, &old->signalled, &path, old->lsp_id);
 	if (!tunnel->pending)
 		return;
+	rsvp_count(rsvp, RECOVERED);
 	/* What was reconfigured meanwhile then changes before break, as at any other time. */
 	tunnel->deferred_wants |= WANT_CHECK;
 	if (!configured)

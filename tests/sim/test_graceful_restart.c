@@ -49,6 +49,8 @@ static void assert_restart_changes_nothing(struct sim *sim, const char *router, 
 SIM_TEST(ingress_restarts_with_no_loss_and_no_new_label)
 {
 	assert_restart_changes_nothing(sim, "A", SECONDS(2));
+	/* The tunnel and the bypass. */
+	assert_int_equal(sim_counter(sim, "A", RECOVERED), 2);
 }
 
 SIM_TEST(transit_restarts_with_no_loss_and_no_new_label)
