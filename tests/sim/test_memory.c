@@ -6,6 +6,7 @@
 #include "tests/sim/memory.h"
 
 #define CYCLES 10000
+#define COMPUTED_CYCLES 300
 #define CENSUS_SIZE 4096
 
 static void cycle(struct sim *sim, unsigned int number)
@@ -67,6 +68,40 @@ SIM_TEST(cycles_of_repair_end_with_every_mtype_count_where_it_began)
 
 	assert_int_equal(sim_counter(sim, "B", REPAIRED), cycles);
 	assert_int_not_equal(sim_counter(sim, "D", MERGED_SUMMARY), 0);
+	take_census_at_rest(sim, after);
+	assert_string_equal(after, before);
+}
+
+static void computed_cycle(struct sim *sim)
+{
+	sim_tunnel(sim, "T", "A * D")->protection = TUNNEL_PROTECT_NODE;
+	sim_run(sim, SECONDS(3));
+	assert_string_equal(sim_path(sim, "T"), "A B C D");
+
+	/* The repair, and then the head end's move to a new path. */
+	sim_link_down(sim, "B-C");
+	sim_run(sim, SECONDS(3));
+	assert_string_equal(sim_path(sim, "T"), "A B F D");
+
+	sim_tunnel_delete(sim, "T");
+	sim_link_up(sim, "B-C");
+	sim_run(sim, SECONDS(70));
+}
+
+SIM_TEST(cycles_with_computed_paths_and_bypasses_leave_nothing_behind)
+{
+	char before[CENSUS_SIZE], after[CENSUS_SIZE];
+
+	sim->tracing = false;
+	sim_topology(sim, "A-B B-C C-D B-F:20 F-D:20");
+	/* The first one leaves the Hello sessions and the work space of path computation. */
+	computed_cycle(sim);
+	take_census_at_rest(sim, before);
+
+	for (unsigned int number = 0; number < COMPUTED_CYCLES; number++)
+		computed_cycle(sim);
+
+	assert_int_equal(sim_counter(sim, "B", REPAIRED), 1 + COMPUTED_CYCLES);
 	take_census_at_rest(sim, after);
 	assert_string_equal(after, before);
 }
