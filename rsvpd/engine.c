@@ -24,6 +24,7 @@ static const struct rsvp_neighbor_hooks neighbor_hooks = {
 	.build = lsp_build,
 	.expired = lsp_expired,
 	.confirmed = lsp_confirmed,
+	.adopting = protect_adopting,
 	.adjacency_changed = protect_adjacency_changed,
 	.neighbor_changed = lsp_neighbor_changed,
 	.tunnel_to = protect_tunnel_to,

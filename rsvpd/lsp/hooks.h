@@ -45,6 +45,8 @@ struct lsp_protect_hooks {
 
 	/* A next hop on a link has failed. True if forwarding entries must be rewritten first. */
 	bool (*peer_failed)(struct rsvp *rsvp, struct lsp_peer *peer);
+	/* While they are: true for the few LSPs whose review cannot wait for the others' entries. */
+	bool (*leads_repair)(const struct lsp *lsp);
 	/* Each LSP toward it has been reviewed, after that or any other change. */
 	void (*peer_reviewed)(struct rsvp *rsvp, struct lsp_peer *peer);
 	/* Its next hop is lost. True if it has opened a backup. */

@@ -66,6 +66,13 @@ static struct lsp *take_turn(struct lsp_peer *peer)
 	return nhop->lsp;
 }
 
+static void rewrite_forwarding(struct rsvp *rsvp, struct lsp *lsp)
+{
+	lsp_forwarding_rewrite(rsvp, lsp);
+	if (rsvp->lsps->protect->leads_repair(lsp))
+		lsp_review(rsvp, lsp, 0);
+}
+
 static void review_step(struct rsvp *rsvp, struct rsvp_job *job)
 {
 	struct lsp_peer *peer = container_of(job, struct lsp_peer, review);
@@ -81,7 +88,7 @@ static void review_step(struct rsvp *rsvp, struct rsvp_job *job)
 		if (peer->phase == PEER_PHOPS)
 			rsvp->lsps->protect->peer_reviewed(rsvp, peer);
 	} else if (peer->phase == PEER_FORWARDING) {
-		lsp_forwarding_rewrite(rsvp, take_turn(peer));
+		rewrite_forwarding(rsvp, take_turn(peer));
 	} else {
 		lsp_review(rsvp, take_turn(peer), 0);
 	}

@@ -2,9 +2,12 @@
 /* State that neighbours keep alive here: its order, refresh and timeout (RFC 2961 4.5 and 5.3). */
 #include <zebra.h>
 
+#include "lib/darr.h"
 #include "lib/jhash.h"
 
 #include "rsvpd/neighbor/private.h"
+
+#define ADOPTION_POLL_MS 10
 
 /* An identifier is unique for the address of its sender, on whichever link (RFC 2961 4). */
 static int held_compare(const struct held_state *a, const struct held_state *b)
@@ -162,10 +165,11 @@ void held_state_forget(struct rsvp *rsvp, struct held_state *state)
 }
 
 /* False if the identifier names no state that this neighbour may refresh. */
-static bool refresh_sharers(struct rsvp *rsvp, const struct rsvp_rx *rx,
+static bool refresh_sharers(struct rsvp *rsvp, struct peer *peer,
+			    const struct rsvp_interface *arrival,
 			    const struct rsvp_message_id *message_id)
 {
-	struct held_state key = { .neighbor = rx->neighbor };
+	struct held_state key = { .neighbor = &peer->neighbor };
 	struct held_state *first, *state, *unconfirmed = NULL;
 	bool found = false;
 
@@ -178,7 +182,7 @@ static bool refresh_sharers(struct rsvp *rsvp, const struct rsvp_rx *rx,
 	do {
 		const struct rsvp_interface *link = state->neighbor->interface;
 
-		if (!link || link == rx->interface) {
+		if (!link || link == arrival) {
 			found = true;
 			renew(rsvp, state);
 			if (state->unconfirmed)
@@ -195,6 +199,60 @@ static bool refresh_sharers(struct rsvp *rsvp, const struct rsvp_rx *rx,
 	return found;
 }
 
+static void send_nack(struct rsvp *rsvp, struct peer *peer, struct rsvp_message_id message_id)
+{
+	struct rsvp_ack nack = { .nack = true, .message_id = message_id };
+
+	nack.message_id.flags = 0;
+	rsvp_count(rsvp, NACKS_SENT);
+	peer_acknowledge(rsvp, peer, &nack);
+}
+
+void held_drop_early_ids(struct rsvp *rsvp, struct peer *peer)
+{
+	rsvp_timer_stop(rsvp, &peer->early_ids_timer);
+	rsvp_job_stop(rsvp, &peer->early_ids_job);
+	darr_free(peer->early_ids);
+}
+
+static void retry_early_id(struct rsvp *rsvp, struct rsvp_job *job)
+{
+	struct peer *peer = container_of(job, struct peer, early_ids_job);
+	struct rsvp_message_id message_id = darr_pop(peer->early_ids);
+
+	if (darr_len(peer->early_ids))
+		rsvp_job_start(rsvp, job, retry_early_id);
+	else
+		held_drop_early_ids(rsvp, peer);
+	if (!refresh_sharers(rsvp, peer, NULL, &message_id))
+		send_nack(rsvp, peer, message_id);
+}
+
+static void await_adoption(struct rsvp *rsvp, struct rsvp_timer *timer)
+{
+	struct peer *peer = container_of(timer, struct peer, early_ids_timer);
+
+	if (rsvp->neighbors->hooks->adopting(rsvp, &peer->neighbor))
+		rsvp_timer_start(rsvp, timer, await_adoption, ADOPTION_POLL_MS);
+	else
+		rsvp_job_start(rsvp, &peer->early_ids_job, retry_early_id);
+}
+
+/*
+ * RFC 8796 3.4: both ends may send Srefresh at once, while the other is still going over the group.
+ * A NACK would then bring the full message that Summary FRR is there to save.
+ */
+static bool keep_early_id(struct rsvp *rsvp, struct peer *peer, struct rsvp_message_id message_id)
+{
+	if (darr_len(peer->early_ids) >= rsvp->config.limits.lsps)
+		return false;
+	darr_push(peer->early_ids, message_id);
+	rsvp_job_stop(rsvp, &peer->early_ids_job);
+	if (!rsvp_timer_running(&peer->early_ids_timer))
+		rsvp_timer_start(rsvp, &peer->early_ids_timer, await_adoption, ADOPTION_POLL_MS);
+	return true;
+}
+
 void held_receive_srefresh(struct rsvp *rsvp, const struct rsvp_rx *rx)
 {
 	struct rsvp_id_iter iter = { .rest = rx->msg->id_lists };
@@ -202,16 +260,17 @@ void held_receive_srefresh(struct rsvp *rsvp, const struct rsvp_rx *rx)
 	const struct hello_session *session = peer_session(peer);
 	/* Until it knows of our restart, a NACK would bring a Path without its recovery label. */
 	bool may_nack = !rsvp_recovering(rsvp) || (session && hello_established(session));
-	struct rsvp_ack nack = { .nack = true };
+	bool adopting =
+		!rx->neighbor->interface && rsvp->neighbors->hooks->adopting(rsvp, rx->neighbor);
+	struct rsvp_message_id message_id;
 
-	while (rsvp_id_next(&iter, &nack.message_id)) {
+	while (rsvp_id_next(&iter, &message_id)) {
 		/* RFC 5063 5: only for those who set the S-bit. */
-		if (nack.message_id.flags & RSVP_ID_RECOVERY_PATH)
+		if (message_id.flags & RSVP_ID_RECOVERY_PATH)
 			continue;
-		if (refresh_sharers(rsvp, rx, &nack.message_id) || !may_nack)
+		if (refresh_sharers(rsvp, peer, rx->interface, &message_id) || !may_nack)
 			continue;
-		nack.message_id.flags = 0;
-		rsvp_count(rsvp, NACKS_SENT);
-		peer_acknowledge(rsvp, peer, &nack);
+		if (!adopting || !keep_early_id(rsvp, peer, message_id))
+			send_nack(rsvp, peer, message_id);
 	}
 }

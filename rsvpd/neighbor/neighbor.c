@@ -15,6 +15,7 @@ static void peer_free(struct rsvp *rsvp, struct peer *peer)
 	node_attach(rsvp, peer, NULL);
 	liveness_fini(rsvp, peer);
 	pacing_fini(rsvp, peer);
+	held_drop_early_ids(rsvp, peer);
 	rsvp_timer_stop(rsvp, &peer->idle_timer);
 	peers_del(&rsvp->neighbors->peers, peer);
 	if (peer->neighbor.interface)

@@ -83,6 +83,8 @@ struct rsvp_neighbor_hooks {
 	void (*expired)(struct rsvp *rsvp, struct held_state *state);
 	/* An Srefresh has named a state of held_state_adopt() for the first time. */
 	void (*confirmed)(struct rsvp *rsvp, struct held_state *state);
+	/* Whether held_state_adopt() is yet to be called for states of this remote neighbour. */
+	bool (*adopting)(struct rsvp *rsvp, const struct rsvp_neighbor *neighbor);
 
 	/* A public field, or rsvp_neighbor_ri(), has changed. For an adjacency it comes first. */
 	void (*adjacency_changed)(struct rsvp *rsvp, struct rsvp_adjacency *adjacency);
@@ -126,6 +128,8 @@ const struct ipaddr *rsvp_neighbor_local_address(struct rsvp *rsvp,
 						 const struct rsvp_neighbor *neighbor);
 /* Messages that wait for their first transmission. */
 size_t rsvp_neighbor_backlog(const struct rsvp_neighbor *neighbor);
+/* Whether it is known to have the present contents of every state that we send it. */
+bool rsvp_neighbor_up_to_date(const struct rsvp_neighbor *neighbor);
 
 static inline bool rsvp_neighbor_ri(const struct rsvp_neighbor *neighbor)
 {

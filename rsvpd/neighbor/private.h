@@ -76,6 +76,11 @@ struct peer {
 	bool epoch_changed; /* and no Hello has yet said whether it restarted */
 	uint32_t epoch;
 
+	/* held.c: a darr of identifiers that an Srefresh named before their states were adopted. */
+	struct rsvp_message_id *early_ids;
+	struct rsvp_timer early_ids_timer;
+	struct rsvp_job early_ids_job;
+
 	/* sent.c and pacing.c */
 	struct sent_queue_head stages[SENT_STAGES];
 	struct ready_peers_item ready_item;
@@ -233,6 +238,7 @@ bool peer_flow_controlled(const struct peer *peer);
 void held_table_init(struct rsvp *rsvp);
 void held_table_fini(struct rsvp *rsvp);
 void held_receive_srefresh(struct rsvp *rsvp, const struct rsvp_rx *rx);
+void held_drop_early_ids(struct rsvp *rsvp, struct peer *peer);
 
 /* tombstone.c */
 void tombstones_init(struct rsvp *rsvp);

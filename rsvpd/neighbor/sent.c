@@ -224,6 +224,15 @@ bool sent_state_acknowledged(const struct sent_state *state)
 	       (state->stage == SENT_SETTLED || state->stage == SENT_SUMMARY);
 }
 
+bool rsvp_neighbor_up_to_date(const struct rsvp_neighbor *neighbor)
+{
+	const struct peer *peer = peer_of(neighbor);
+
+	return neighbor->refresh_reduction && !sent_queue_count(&peer->stages[SENT_QUEUED]) &&
+	       !sent_queue_count(&peer->stages[SENT_OVERDUE]) &&
+	       !sent_queue_count(&peer->stages[SENT_UNACKNOWLEDGED]);
+}
+
 static void refresh_all_step(struct rsvp *rsvp, struct rsvp_job *job)
 {
 	struct peer *peer = container_of(job, struct peer, refresh_all);
@@ -398,7 +407,10 @@ void sent_state_adopt(struct rsvp *rsvp, struct sent_state *state, struct rsvp_n
 	state->neighbor = neighbor;
 	state->refresh_ms = refresh_ms;
 	enter_stage(rsvp, state, SENT_SETTLED);
-	rsvp_timer_start(rsvp, &state->timer, on_refresh_timer, delay_ms);
+	if (delay_ms)
+		rsvp_timer_start(rsvp, &state->timer, on_refresh_timer, delay_ms);
+	else
+		on_refresh_timer(rsvp, &state->timer);
 }
 
 static void queue_notice(struct rsvp *rsvp, struct peer *peer, const struct rsvp_msg *original,

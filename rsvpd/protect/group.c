@@ -37,7 +37,7 @@ void plr_link_restore(struct rsvp *rsvp, struct plr_link *link)
 static void link_free(struct rsvp *rsvp, struct plr_link *link)
 {
 	plr_link_restore(rsvp, link);
-	rsvp_timer_stop(rsvp, &link->announce_timer);
+	rsvp_timer_stop(rsvp, &link->activation_timer);
 	rsvp_timer_stop(rsvp, &link->reversion_timer);
 	link->peer->plr = NULL;
 	lsp_peer_release(rsvp, link->peer);
@@ -86,7 +86,7 @@ static void group_free(struct rsvp *rsvp, struct plr_group *group)
 	struct bypass *bypass = group->bypass;
 	struct plr_link *link = group->link;
 
-	if (plr_group_announced(group)) {
+	if (group->announced) {
 		rsvp->protect->summary_groups--;
 		if (bypass->lsp)
 			lsp_resend_path(rsvp, bypass->lsp);
@@ -102,13 +102,21 @@ static void group_free(struct rsvp *rsvp, struct plr_group *group)
 		link_free(rsvp, link);
 }
 
-void plr_group_set_state(struct rsvp *rsvp, struct plr_group *group, enum plr_group_state state)
+void plr_group_set_state(struct plr_group *group, enum plr_group_state state)
 {
 	if (group->state == PLR_GROUP_READY)
 		group->bypass->repaired_lsps += group->lsps;
 	group->state = state;
-	if (plr_group_announced(group))
-		rsvp->protect->summary_groups++;
+}
+
+void plr_group_announce(struct rsvp *rsvp, struct plr_group *group)
+{
+	if (group->announced || !group->merge_point)
+		return;
+	group->announced = true;
+	rsvp->protect->summary_groups++;
+	if (group->bypass->lsp)
+		lsp_resend_path(rsvp, group->bypass->lsp);
 }
 
 void plr_set_capable(struct plr_state *plr, bool capable)

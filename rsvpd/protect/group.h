@@ -14,13 +14,10 @@ void plr_join(struct rsvp *rsvp, struct lsp *lsp, struct bypass *bypass,
 void plr_leave(struct rsvp *rsvp, struct plr_state *plr);
 void plr_set_capable(struct plr_state *plr, bool capable);
 void plr_set_guaranteed(struct plr_state *plr, bool guaranteed);
-void plr_group_set_state(struct rsvp *rsvp, struct plr_group *group, enum plr_group_state state);
+void plr_group_set_state(struct plr_group *group, enum plr_group_state state);
+/* Names it in a B-SFRR-Active from now on, if any of its LSPs has moved by Summary FRR. */
+void plr_group_announce(struct rsvp *rsvp, struct plr_group *group);
 /* Lets the data plane use the primary next hop again. */
 void plr_link_restore(struct rsvp *rsvp, struct plr_link *link);
-
-static inline bool plr_group_announced(const struct plr_group *group)
-{
-	return group->state == PLR_GROUP_ACTIVE && group->merge_point;
-}
 
 #endif

@@ -69,6 +69,8 @@ void mp_group_free_if_empty(struct rsvp *rsvp, struct mp_group *group);
 /* An LSP that ends here, and so may be a bypass, has come, changed or (`going`) is about to go. */
 void mp_egress_changed(struct rsvp *rsvp, const struct lsp *lsp, bool going);
 void mp_adjacency_changed(struct rsvp *rsvp, const struct rsvp_adjacency *adjacency);
+/* Whether a group that this PLR has activated still has LSPs to merge. */
+bool mp_merging_from(struct rsvp *rsvp, const struct rsvp_neighbor *plr);
 void mp_groups_walk(struct rsvp *rsvp,
 		    void (*visit)(const struct summary_group_status *group, void *arg), void *arg);
 

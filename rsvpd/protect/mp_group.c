@@ -218,6 +218,16 @@ void mp_adjacency_changed(struct rsvp *rsvp, const struct rsvp_adjacency *adjace
 			review_members(rsvp, group);
 }
 
+bool mp_merging_from(struct rsvp *rsvp, const struct rsvp_neighbor *plr)
+{
+	const struct mp_group *group;
+
+	frr_each (mp_groups_const, &rsvp->protect->mp_groups, group)
+		if (group->neighbor == plr && rsvp_job_running(&group->review))
+			return true;
+	return false;
+}
+
 void mp_groups_walk(struct rsvp *rsvp,
 		    void (*visit)(const struct summary_group_status *group, void *arg), void *arg)
 {

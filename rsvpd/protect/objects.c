@@ -3,9 +3,9 @@
 
 #include <zebra.h>
 
-#include "rsvpd/protect/group.h"
 #include "rsvpd/protect/merge.h"
 #include "rsvpd/protect/objects.h"
+#include "rsvpd/protect/plr.h"
 
 #define GROUPS_PER_OBJECT 32
 
@@ -50,7 +50,7 @@ static void append_ready(struct rsvp *rsvp, struct rsvp_bsfrr_ready ready, uint3
 
 static bool share_object(const struct plr_group *a, const struct plr_group *b)
 {
-	return plr_group_announced(b) && a->refresh_ms == b->refresh_ms &&
+	return b->announced && a->refresh_ms == b->refresh_ms &&
 	       ipaddr_is_same(&a->sender, &b->sender);
 }
 
@@ -101,7 +101,7 @@ static void append_active_groups(struct rsvp *rsvp, const struct lsp *lsp, struc
 		if (!bypass->lsp || bypass->lsp->session != lsp->session)
 			continue;
 		frr_each (plr_groups_const, &bypass->groups, group)
-			if (plr_group_announced(group) && !listed_earlier(group))
+			if (group->announced && !listed_earlier(group))
 				append_active(group, buf);
 	}
 }

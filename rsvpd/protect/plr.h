@@ -27,7 +27,8 @@ struct plr_link {
 	struct rsvp_timer restore_timer;
 
 	uint64_t failed_at;
-	struct rsvp_timer announce_timer;
+	bool summary_suffices; /* at the failure, none of its LSPs needed a Path of its own */
+	struct rsvp_timer activation_timer;
 
 	uint8_t reversion_round; /* each LSP tries the protected path once in a round */
 	bool reversion_tried;
@@ -37,7 +38,7 @@ struct plr_link {
 enum plr_group_state {
 	PLR_GROUP_READY,
 	PLR_GROUP_FAILED, /* its LSPs are being moved to the bypass */
-	PLR_GROUP_ACTIVE, /* the merge point has been told; no LSP joins it by B-SFRR-Ready */
+	PLR_GROUP_ACTIVE, /* all have moved; no LSP joins it by B-SFRR-Ready */
 };
 
 struct plr_group {
@@ -54,6 +55,7 @@ struct plr_group {
 	/* Once an LSP is moved by Summary FRR: the merge point, held, and the R of its Paths. */
 	struct rsvp_neighbor *merge_point;
 	uint32_t refresh_ms;
+	bool announced; /* a B-SFRR-Active names it */
 };
 
 DECLARE_DLIST(plr_groups, struct plr_group, bypass_item);

@@ -39,6 +39,7 @@ const struct lsp_protect_hooks protect_hooks = {
 	.resv_refresh = ri_resv_refresh,
 	.backup_nexthop = plr_backup_nexthop,
 	.peer_failed = plr_peer_failed,
+	.leads_repair = plr_leads_repair,
 	.peer_reviewed = plr_peer_reviewed,
 	.repair = plr_repair,
 	.tear_remotely = ri_tear_remotely,
@@ -67,6 +68,11 @@ void protect_adjacency_changed(struct rsvp *rsvp, struct rsvp_adjacency *adjacen
 {
 	need_adjacency_changed(rsvp, adjacency);
 	mp_adjacency_changed(rsvp, adjacency);
+}
+
+bool protect_adopting(struct rsvp *rsvp, const struct rsvp_neighbor *neighbor)
+{
+	return plr_repairing_toward(rsvp, neighbor) || mp_merging_from(rsvp, neighbor);
 }
 
 void protect_keep_adjacency(struct rsvp *rsvp, struct rsvp_adjacency **adjacency,

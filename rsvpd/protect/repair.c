@@ -30,11 +30,17 @@ bool plr_peer_failed(struct rsvp *rsvp, struct lsp_peer *peer)
 		return false;
 	rsvp_timer_stop(rsvp, &link->reversion_timer);
 	link->reversion_tried = false;
-	frr_each (plr_link_groups, &link->groups, group)
+	link->summary_suffices = rsvp_neighbor_up_to_date(neighbor);
+	frr_each (plr_link_groups, &link->groups, group) {
 		if (group->state == PLR_GROUP_READY) {
-			plr_group_set_state(rsvp, group, PLR_GROUP_FAILED);
+			plr_group_set_state(group, PLR_GROUP_FAILED);
 			notification.count += group->lsps;
+		} else if (group->state == PLR_GROUP_FAILED) {
+			link->summary_suffices = false;
 		}
+		if (group->state == PLR_GROUP_FAILED && group->capable < group->lsps)
+			link->summary_suffices = false;
+	}
 	if (!notification.count || !neighbor->interface->configured)
 		return false;
 
@@ -46,6 +52,47 @@ bool plr_peer_failed(struct rsvp *rsvp, struct lsp_peer *peer)
 	notification.address = neighbor->addr;
 	rsvp->ops->notify(rsvp->ops_arg, &notification);
 	return !link->switched;
+}
+
+/* Its first LSP tells a group who the merge point is. */
+static bool awaits_first_lsp(const struct plr_group *group)
+{
+	return group->state == PLR_GROUP_FAILED && !group->merge_point;
+}
+
+bool plr_leads_repair(const struct lsp *lsp)
+{
+	const struct plr_group *group = lsp->plr ? lsp->plr->group : NULL;
+
+	return group && group->link->summary_suffices && awaits_first_lsp(group);
+}
+
+/*
+ * With no Path to go first (RFC 8796 3.4), the merge point need not wait until we have gone over
+ * the LSPs. The groups of one bypass wait for each other, so that one Path names them all.
+ */
+static void announce_early(struct rsvp *rsvp, struct plr_link *link, const struct bypass *bypass)
+{
+	struct plr_group *group;
+
+	frr_each (plr_link_groups, &link->groups, group)
+		if (group->bypass == bypass && awaits_first_lsp(group))
+			return;
+	frr_each (plr_link_groups, &link->groups, group)
+		if (group->bypass == bypass)
+			plr_group_announce(rsvp, group);
+}
+
+bool plr_repairing_toward(struct rsvp *rsvp, const struct rsvp_neighbor *merge_point)
+{
+	const struct plr_group *group;
+	const struct bypass *bypass;
+
+	frr_each (bypass_list_const, &rsvp->protect->bypasses, bypass)
+		frr_each (plr_groups_const, &bypass->groups, group)
+			if (group->state == PLR_GROUP_FAILED && group->merge_point == merge_point)
+				return true;
+	return false;
 }
 
 /* RFC 8796 3.4.1: the identifiers of the handshake now stand for the backup's Path and Resv. */
@@ -60,6 +107,8 @@ static void open_by_summary(struct rsvp *rsvp, struct lsp *lsp)
 	if (!group->merge_point) {
 		group->merge_point = rsvp_neighbor_hold(lsp_nhop_neighbor(hop));
 		group->refresh_ms = lsp_refresh_ms(rsvp, hop->refresh_reason);
+		if (group->link->summary_suffices)
+			announce_early(rsvp, group->link, group->bypass);
 	}
 	sent_state_adopt(rsvp, &hop->path_state, lsp_nhop_neighbor(hop), group->refresh_ms,
 			 plr->ready_id, MIN(FIRST_SREFRESH_MS, group->refresh_ms));
@@ -182,25 +231,24 @@ static bool pass_under_way(const struct lsp_peer *peer)
 	return rsvp_job_running(&peer->review) && peer->phase != PEER_PHOPS;
 }
 
-static void announce(struct rsvp *rsvp, struct rsvp_timer *timer)
+static void activate(struct rsvp *rsvp, struct rsvp_timer *timer)
 {
-	struct plr_link *link = container_of(timer, struct plr_link, announce_timer);
+	struct plr_link *link = container_of(timer, struct plr_link, activation_timer);
 	struct plr_group *group;
 
 	if (pass_under_way(link->peer))
 		return;
 	/* RFC 8796 3.4: the LSPs that have a Path of their own go first. */
 	if (backups_queued(link) && rsvp->now < link->failed_at + BACKLOG_PATIENCE_MS) {
-		rsvp_timer_start(rsvp, timer, announce, BACKLOG_POLL_MS);
+		rsvp_timer_start(rsvp, timer, activate, BACKLOG_POLL_MS);
 		return;
 	}
 
 	frr_each (plr_link_groups, &link->groups, group) {
 		if (group->state != PLR_GROUP_FAILED)
 			continue;
-		plr_group_set_state(rsvp, group, PLR_GROUP_ACTIVE);
-		if (group->merge_point && group->bypass->lsp)
-			lsp_resend_path(rsvp, group->bypass->lsp);
+		plr_group_set_state(group, PLR_GROUP_ACTIVE);
+		plr_group_announce(rsvp, group);
 	}
 	lsp_peer_review(rsvp, link->peer);
 }
@@ -249,7 +297,7 @@ void plr_peer_reviewed(struct rsvp *rsvp, struct lsp_peer *peer)
 	if (!link)
 		return;
 	if (has_group(link, PLR_GROUP_FAILED)) {
-		rsvp_timer_start(rsvp, &link->announce_timer, announce, 0);
+		rsvp_timer_start(rsvp, &link->activation_timer, activate, 0);
 		return;
 	}
 

@@ -90,7 +90,13 @@ static void on_wake(struct sim *sim, struct sim_event *event)
 					  sim_tunnel_list_count(&sim->world->tunnels))
 		sim_fail(sim, "%s is busy without end", router->name);
 	if (next != RSVP_NEVER)
-		sim_schedule(sim, event, on_wake, MAX(next, sim->now) - sim->now);
+		sim_schedule(sim, event, on_wake,
+			     next > sim->now ? next - sim->now : router->slice_ms);
+}
+
+void sim_slow_down(struct sim *sim, const char *router, uint32_t slice_ms)
+{
+	sim_router_named(sim, router)->slice_ms = slice_ms;
 }
 
 struct rsvp *sim_engine(struct sim_router *router)
@@ -100,7 +106,8 @@ struct rsvp *sim_engine(struct sim_router *router)
 	if (!router->rsvp)
 		return NULL;
 	rsvp_set_time(router->rsvp, sim->now);
-	if (!router->wake.fire || router->wake.at > sim->now)
+	/* A router in the middle of a job comes back when its slice is over. */
+	if (!router->wake.fire || (router->wake.at > sim->now && !router->busy_slices))
 		sim_schedule(sim, &router->wake, on_wake, 0);
 	return router->rsvp;
 }

@@ -107,6 +107,9 @@ void sim_topology(struct sim *sim, const char *links);
 /* The routers start, and take changed settings, when it next runs. */
 void sim_run(struct sim *sim, uint64_t ms);
 
+/* From now on, each slice of its longer jobs takes this long. */
+void sim_slow_down(struct sim *sim, const char *router, uint32_t slice_ms);
+
 size_t sim_router_count(const struct sim *sim);
 const char *sim_router_name(const struct sim *sim, size_t index);
 #define sim_each_router(sim, name) \

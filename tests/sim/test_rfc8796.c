@@ -347,6 +347,71 @@ SIM_TEST(one_path_reroutes_a_group_and_srefresh_follows_at_once)
 	assert_int_equal(sim_counter(sim, "B", NACKS_SENT) + sim_counter(sim, "D", NACKS_SENT), 0);
 }
 
+#define MANY 2000
+
+/* Enough LSPs that a pass over them takes a slow router several slices. */
+static void many_lsps(struct sim *sim, const char *slow_router)
+{
+	network(sim);
+	add_tunnels(sim, "M", MANY - 1, "A B C D", TUNNEL_PROTECT_NODE);
+	settle(sim);
+	sim_slow_down(sim, slow_router, 100);
+}
+
+static void assert_rerouted_by_summary_alone(struct sim *sim)
+{
+	struct lsp *lsp;
+
+	sim_run(sim, SECONDS(20));
+	assert_int_equal(sim_counter(sim, "D", MERGED_SUMMARY), MANY);
+	assert_int_equal(sim_count(sim, ACTIVE_PATHS), 1);
+	assert_int_equal(sim_count(sim, BACKUP_PATHS), 0);
+	assert_int_equal(sim_count(sim, .from = "D", .type = RSVP_MSG_RESV), 0);
+	assert_int_equal(sim_counter(sim, "B", NACKS_SENT) + sim_counter(sim, "D", NACKS_SENT), 0);
+	frr_each (lsp_list, &sim_rsvp(sim, "B")->lsps->all, lsp)
+		assert_true(!lsp->backup || lsp->backup->confirmed);
+}
+
+static void assert_merged_before_the_plr_is_done(struct sim *sim)
+{
+	many_lsps(sim, "B");
+	sim_link_down(sim, "B-C");
+	sim_run(sim, 10);
+	assert_int_equal(sim_counter(sim, "D", MERGED_SUMMARY), MANY);
+	assert_in_range(sim_counter(sim, "B", REPAIRED), 1, MANY - 1);
+	assert_rerouted_by_summary_alone(sim);
+}
+
+SIM_TEST(active_object_does_not_wait_for_the_pass_over_the_lsps)
+{
+	assert_merged_before_the_plr_is_done(sim);
+}
+
+SIM_TEST(active_object_does_not_wait_for_labels_to_be_rewritten)
+{
+	sim->shared_repair = false;
+	assert_merged_before_the_plr_is_done(sim);
+}
+
+SIM_TEST(srefresh_that_reaches_the_merge_point_during_its_pass_gets_no_nack)
+{
+	struct lsp *lsp;
+
+	many_lsps(sim, "D");
+	/* Any message about an LSP would merge it ahead of the pass. */
+	sim_delay(sim, SECONDS(5), .from = "C", .to = "D");
+	sim_link_down(sim, "B-C");
+	sim_run(sim, 10);
+	/* As another vendor's PLR may: it does not wait for the merge point's. */
+	frr_each (lsp_list, &sim_rsvp(sim, "B")->lsps->all, lsp)
+		if (lsp->backup)
+			sent_state_refresh(sim_rsvp(sim, "B"), &lsp->backup->hop.path_state);
+	sim_run(sim, 40);
+	assert_true(sim_count(sim, SREFRESHES("B", "D")) > 1);
+	assert_in_range(sim_counter(sim, "D", MERGED_SUMMARY), 1, MANY / 2);
+	assert_rerouted_by_summary_alone(sim);
+}
+
 SIM_TEST(merged_state_takes_the_common_hop_sender_and_interval_of_the_active_object)
 {
 	static const char *const tunnels[] = { "T", "U" };

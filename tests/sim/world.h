@@ -95,6 +95,7 @@ struct sim_router {
 	bool unpowered;
 	bool dark; /* while unpowered, it takes its neighbours' carriers down */
 	struct sim_event wake;
+	uint32_t slice_ms;
 	size_t busy_slices; /* in a row, with no time passing */
 	size_t notifications[RSVP_NOTIFICATION_NEIGHBOR_LOST + 1];
 

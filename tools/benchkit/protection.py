@@ -134,6 +134,7 @@ def _repair_rows(results: Measurements) -> list[Row]:
     summary, plain = results.summary, results.plain
     paths, refreshes = _count(summary, "Path"), _count(summary, "Srefresh")
     ids = Samples(repair.ids_refreshed for repair in summary)
+    activated = Samples((repair.first_merge_seconds * 1000 for repair in summary), "ms")
     fast, slow = _merge_times(results).values()
     return [
         Row("Summary FRR: Paths to the merge point", str(paths), "1", paths.highest == 1),
@@ -148,6 +149,7 @@ def _repair_rows(results: Measurements) -> list[Row]:
         Row("RFC 4090: Paths to the merge point", str(_count(plain, "Path"))),
         Row("RFC 4090: Resvs back", str(_count(plain, "Resv back"))),
         Row("RFC 4090: packets, both ways, bundled", str(Samples(run.packets for run in plain))),
+        Row("Failure until the merge point has activated the group", str(activated)),
         Row(f"Failure until {results.many:,} are merged, Summary FRR", str(fast)),
         Row("The same with RFC 4090", str(slow)),
         at_least("Summary FRR is faster by", slow.median / fast.median, TARGET_SPEEDUP, "x"),

@@ -8,7 +8,7 @@ import struct
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
 from labkit.network import Network
@@ -46,6 +46,7 @@ class SetUp:
 
 @dataclass(frozen=True)
 class Repair:
+    first_merge_seconds: float
     merge_seconds: float
     # By name, with " back" added for those from the merge point.
     messages: Counter[str]
@@ -104,20 +105,23 @@ class ProtectionLab:
         if shown != self.load.lsps:
             raise LabError(f"show listed {shown} of {self.load.lsps} LSPs")
 
-    def _cut_and_time_the_merge(self) -> float:
+    def _cut_and_time_the_merge(self) -> tuple[float, float]:
+        """Seconds until the first LSP is merged, and until the last."""
         watch = CounterWatch(self.merge_point)
         with socket_in(self.merge_point, socket.AF_INET, socket.SOCK_DGRAM) as control:
             started = time.monotonic()
             fcntl.ioctl(control, SIOCSIFFLAGS, struct.pack("16sH22x", b"M-P", 0))
-        wait_for(
-            "the merge", lambda: watch.merges() >= self.load.lsps, PATIENCE, MERGE_POLL_SECONDS
-        )
-        watch.close()
-        return time.monotonic() - started
+
+        def seconds_until(count: int) -> float:
+            wait_for("the merge", lambda: watch.merges() >= count, PATIENCE, MERGE_POLL_SECONDS)
+            return time.monotonic() - started
+
+        with closing(watch):
+            return seconds_until(1), seconds_until(self.load.lsps)
 
     def repair(self) -> Repair:
         with Tap(self.plr, "P-M-2") as tap:
-            merge_seconds = self._cut_and_time_the_merge()
+            first, last = self._cut_and_time_the_merge()
             self.load.wait_for_all("repaired")
             wait_until_quiet(self.routers)
             packets = [packet for packet in tap.packets() if packet.messages]
@@ -129,7 +133,7 @@ class ProtectionLab:
                 messages[message.name + ("" if packet.outgoing else " back")] += 1
                 ids += len(message.refreshed_ids) if packet.outgoing else 0
         self._check_nothing_lost()
-        return Repair(merge_seconds, messages, len(packets), ids)
+        return Repair(first, last, messages, len(packets), ids)
 
     def _check_nothing_lost(self) -> None:
         self.load.status()
