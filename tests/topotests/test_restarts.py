@@ -191,9 +191,13 @@ def test_deleted_interface_takes_its_lsps_and_a_new_one_brings_them_back(network
 
 def test_renamed_interface_has_rsvp_under_the_configured_name_only(network):
     def rename(old, new):
-        ip(network["B"], f"link set {old} down", f"link set {old} name {new}", f"link set {new} up")
+        ip(network["B"], f"link set {old} down")
+        # Linux may hide a short flap from C, which would then wait for B as for a restart.
+        expect_all_down(network)
+        ip(network["B"], f"link set {old} name {new}", f"link set {new} up")
 
     rename("B-C", "other")
+    eventually(lambda: "not enabled on other" in network["B"].vtysh("show mpls rsvp warnings"))
     expect_all_down(network)
     network["B"].configure("mpls rsvp\n interface other")
     expect_all_up(network)
