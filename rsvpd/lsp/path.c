@@ -160,6 +160,11 @@ static bool create(struct rsvp *rsvp, const struct rsvp_rx *rx, struct path_cont
 	return true;
 }
 
+static bool is_own_path(const struct lsp *lsp, const struct rsvp_rx *rx)
+{
+	return rx->neighbor->interface && ipaddr_is_same(&rx->msg->sender.addr, &lsp->sender.addr);
+}
+
 /* RFC 4090 7.1.1: Paths merge only if they go on the same way. */
 static bool check_merge(struct rsvp *rsvp, const struct lsp *lsp, const struct path_contents *path,
 			struct rsvp_bytes route, struct lsp_refusal *refusal)
@@ -174,6 +179,16 @@ static bool check_merge(struct rsvp *rsvp, const struct lsp *lsp, const struct p
 		return true;
 	return lsp_refuse(refusal, RSVP_ERR_ROUTING, RSVP_ROUTING_BAD_ERO,
 			  "the LSP is here already, and goes on another way");
+}
+
+/* A second Path of the LSP's own takes over when the first goes, with no new admission. */
+static bool check_heir(const struct lsp *lsp, const struct rsvp_rx *rx, struct lsp_refusal *refusal)
+{
+	if (lsp->role == LSP_EGRESS || !is_own_path(lsp, rx) ||
+	    rsvp_rate_to_bps(rx->msg->tspec.rate) <= lsp_bandwidth(lsp))
+		return true;
+	return lsp_refuse(refusal, RSVP_ERR_ADMISSION, RSVP_ADMISSION_BANDWIDTH,
+			  "the LSP is here already, with less bandwidth");
 }
 
 static bool admission_differs(const struct path_contents *a, const struct path_contents *b)
@@ -201,7 +216,7 @@ static bool leads(const struct lsp *lsp, const struct lsp_phop *phop, const stru
 {
 	const struct lsp_phop *own = lsp->phops;
 
-	if (!rx->neighbor->interface || !ipaddr_is_same(&rx->msg->sender.addr, &lsp->sender.addr))
+	if (!is_own_path(lsp, rx))
 		return false;
 	while (own && (own->backup || (own->lost && own != phop)))
 		own = own->next;
@@ -233,7 +248,7 @@ static bool modify(struct rsvp *rsvp, struct lsp *lsp, struct lsp_phop *phop,
 	lsp_snapshot(rsvp, lsp, RSVP_MSG_PATH, &path_before);
 	if (leads(lsp, phop, rx))
 		changes = follow(rsvp, lsp, path, route, refusal);
-	else if (!check_merge(rsvp, lsp, path, route, refusal))
+	else if (!check_merge(rsvp, lsp, path, route, refusal) || !check_heir(lsp, rx, refusal))
 		changes = -1;
 	if (changes < 0)
 		return false;

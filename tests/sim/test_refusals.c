@@ -230,6 +230,24 @@ SIM_TEST(change_that_does_not_fit_leaves_the_lsp_as_it_was)
 	assert_int_equal(sim_interface(sim, "B", "C")->bandwidth.held[7], 8000000);
 }
 
+SIM_TEST(second_path_of_an_lsp_cannot_bring_bandwidth_that_was_not_admitted)
+{
+	struct path path;
+
+	sim_topology(sim, "A-B A-B B-C");
+	sim_stop(sim, "A");
+	settle(sim);
+	begin_right(sim, &path, 1);
+	assert_accepted(sim, &path);
+
+	path.msg.hop.addr = *sim_address(sim, "A", "B#2");
+	path.msg.tspec = rsvp_tspec_make(2 * SIM_LINK_BANDWIDTH, 1500);
+	sim_inject(sim, "A", "B#2", &path.msg);
+	sim_run(sim, 100);
+	assert_int_equal(sim_first(sim, .to = "A", .type = RSVP_MSG_PATH_ERR)->msg.error.code,
+			 RSVP_ERR_ADMISSION);
+}
+
 SIM_TEST(resv_for_an_unknown_session_brings_a_resv_err)
 {
 	struct rsvp_msg resv;
