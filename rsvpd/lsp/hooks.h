@@ -52,14 +52,13 @@ struct lsp_protect_hooks {
 	/* Its next hop is lost. True if it has opened a backup. */
 	bool (*repair)(struct rsvp *rsvp, struct lsp *lsp, unsigned int *changes);
 	/* It is going, and a merge point may be waiting for it. True if the backup's has been told. */
-	bool (*tear_remotely)(struct rsvp *rsvp, struct lsp *lsp);
+	bool (*tear_remotely)(struct rsvp *rsvp, struct lsp *lsp, bool conditional);
 
 	enum lsp_orphan_fate (*orphaned)(struct rsvp *rsvp, const struct lsp_phop *phop);
 	bool (*is_merge_point)(struct rsvp *rsvp, const struct lsp *lsp, bool node_protection);
 	/* Calls lsp_probe() for each PLR that it is retained for. */
 	void (*probe_plrs)(struct rsvp *rsvp, struct lsp *lsp);
-	bool (*may_tear_remotely)(struct rsvp *rsvp, const struct lsp *lsp,
-				  const struct ipaddr *node_id);
+	bool (*may_tear_remotely)(const struct lsp *lsp, const struct rsvp_rx *tear);
 };
 
 #endif

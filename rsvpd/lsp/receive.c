@@ -35,10 +35,37 @@ static struct lsp *remote_state_of(struct rsvp *rsvp, const struct rsvp_rx *rx,
 {
 	struct lsp *lsp = lsp_find(rsvp, &rx->msg->session, sender);
 
-	if (lsp && lsp->role != LSP_INGRESS &&
-	    rsvp->lsps->protect->may_tear_remotely(rsvp, lsp, &rx->neighbor->addr))
+	if (lsp && lsp->role != LSP_INGRESS && rsvp->lsps->protect->may_tear_remotely(lsp, rx))
 		return lsp;
 	return NULL;
+}
+
+static bool is_from_node(const struct lsp_phop *phop, const struct rsvp_neighbor *node)
+{
+	const struct rsvp_neighbor *neighbor = lsp_phop_neighbor(phop);
+
+	return neighbor == node || (neighbor->adjacency && neighbor->adjacency == node->adjacency);
+}
+
+/* RFC 4090 7.1.3: while another PLR's backup lives, a tear ends only its sender's Paths. */
+static void receive_remote_tear(struct rsvp *rsvp, struct lsp *lsp, const struct rsvp_neighbor *plr)
+{
+	bool has_other_backup = false;
+	struct lsp_phop *phop, *next;
+
+	for (phop = lsp->phops; phop; phop = phop->next)
+		has_other_backup |= phop->backup && !phop->lost && !is_from_node(phop, plr);
+
+	for (phop = lsp->phops; phop; phop = next) {
+		next = phop->next;
+		if (has_other_backup && is_from_node(phop, plr))
+			remove_phop(rsvp, phop);
+		else if (lsp_phop_neighbor(phop) == plr)
+			/* The PLR needs no word that its own backup is gone. */
+			lsp_await_backup(rsvp, phop, false);
+	}
+	if (!has_other_backup)
+		lsp_tear_down(rsvp, lsp, LSP_TEAR_NORMAL);
 }
 
 /* RFC 9705 4.4.2. */
@@ -60,15 +87,10 @@ static void receive_path_tear(struct rsvp *rsvp, const struct rsvp_rx *rx,
 
 	if (!phop) {
 		lsp = remote_state_of(rsvp, rx, sender);
-		if (!lsp) {
+		if (lsp)
+			receive_remote_tear(rsvp, lsp, rx->neighbor);
+		else
 			count_unmatched(rsvp, known);
-			return;
-		}
-		/* The PLR needs no word that its own backup is gone. */
-		for (phop = lsp->phops; phop; phop = phop->next)
-			if (lsp_phop_neighbor(phop) == rx->neighbor)
-				lsp_await_backup(rsvp, phop, false);
-		lsp_tear_down(rsvp, lsp, LSP_TEAR_NORMAL);
 		return;
 	}
 

@@ -19,7 +19,7 @@ void lsp_tear_downstream(struct rsvp *rsvp, struct lsp *lsp, enum lsp_tear tear)
 
 	/* RFC 9705 4.5. A Conditional PathTear needs a backup that the merge point knows of. */
 	if (lsp->backup ? !(conditional && lsp->backup->confirmed) : lsp_nhop_failed(&lsp->nhop))
-		merge_point_told = rsvp->lsps->protect->tear_remotely(rsvp, lsp);
+		merge_point_told = rsvp->lsps->protect->tear_remotely(rsvp, lsp, conditional);
 	if (lsp->backup && !merge_point_told && tear != LSP_TEAR_NONE)
 		lsp_send_path_tear(rsvp, &lsp->backup->hop, conditional);
 	/* Also if it is lost: while the link has carrier, it may not have seen that itself. */

@@ -172,12 +172,6 @@ static inline struct node *peer_node(const struct peer *peer)
 	return container_of_null(peer->neighbor.adjacency, struct node, adjacency);
 }
 
-/* RFC 2961 4.5: identifiers wrap. */
-static inline bool message_id_older(uint32_t id, uint32_t than)
-{
-	return (int32_t)(than - id) > 0;
-}
-
 /* neighbor.c */
 struct peer *peer_find(struct rsvp *rsvp, struct rsvp_interface *interface,
 		       const struct ipaddr *addr);

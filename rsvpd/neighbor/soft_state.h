@@ -57,6 +57,12 @@ static inline uint64_t rsvp_lifetime(uint32_t refresh_ms)
 	return (uint64_t)refresh_ms * 21 / 4;
 }
 
+/* RFC 2961 4.5: identifiers wrap. */
+static inline bool message_id_older(uint32_t id, uint32_t than)
+{
+	return (int32_t)(than - id) > 0;
+}
+
 uint32_t rsvp_epoch(const struct rsvp *rsvp);
 /* A new Message_Identifier, never 0. */
 uint32_t rsvp_next_message_id(struct rsvp *rsvp);

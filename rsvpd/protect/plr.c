@@ -231,6 +231,17 @@ static unsigned int assign(struct rsvp *rsvp, struct lsp *lsp, const struct choi
 	return changes | (plr_rro_flags(lsp) != old_flags ? LSP_CHANGE_RESV : 0);
 }
 
+static bool has_left_route(struct rsvp *rsvp, const struct lsp *lsp, const struct ipaddr *node)
+{
+	struct recorded_hop nnhop;
+
+	if (!lsp->nhop.resv)
+		return true;
+	/* RFC 3209 4.4.3: an RRO that ends at the next hop may have been dropped for its size. */
+	return plr_downstream_hop(rsvp, lsp, true, &nnhop) &&
+	       !recorded_from(lsp_downstream_route(lsp), node).len;
+}
+
 /* RFC 9705 4.5.2: a merge point that has dropped out of the route would wait for us for ever. */
 static void forget_nnhop(struct rsvp *rsvp, struct lsp *lsp, const struct ipaddr *new_nnhop)
 {
@@ -240,7 +251,7 @@ static void forget_nnhop(struct rsvp *rsvp, struct lsp *lsp, const struct ipaddr
 	if (!need || (new_nnhop && ipaddr_is_same(new_nnhop, &need->merge_point)))
 		return;
 	if (plr->told_nnhop && ri_downstream_enabled(lsp) &&
-	    !recorded_from(lsp_downstream_route(lsp), &need->merge_point).len)
+	    has_left_route(rsvp, lsp, &need->merge_point))
 		lsp_send_remote_tear(rsvp, lsp, &need->merge_point);
 	plr->told_nnhop = false;
 }

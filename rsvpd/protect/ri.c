@@ -144,14 +144,31 @@ void ri_probe_plrs(struct rsvp *rsvp, struct lsp *lsp)
 			lsp_probe(rsvp, lsp, &binding->group->ready.key.source);
 }
 
+/* Whether a PLR upstream has named a merge point beyond this router. */
+static bool is_bypassed(struct rsvp *rsvp, const struct lsp *lsp)
+{
+	struct rsvp_bytes rest = path_part(lsp->path, PATH_ASSOCIATIONS);
+	struct rsvp_association association;
+	struct rsvp_bsfrr_ready ready;
+
+	while (rsvp_association_next(&rest, &association))
+		if (rsvp_bsfrr_ready_parse(&association, &ready) &&
+		    !rsvp_address_is_local(rsvp, &ready.bypass_destination))
+			return true;
+	return false;
+}
+
 /* 4.5 and 4.5.1: to each router that may be keeping the LSP for a backup that will not come. */
-bool ri_tear_remotely(struct rsvp *rsvp, struct lsp *lsp)
+bool ri_tear_remotely(struct rsvp *rsvp, struct lsp *lsp, bool conditional)
 {
 	const struct rsvp_neighbor *nhop = lsp_nhop_neighbor(&lsp->nhop);
 	const struct rsvp_adjacency *nnhop = nnhop_adjacency(lsp);
 	bool to_nhop = rsvp_neighbor_ri(nhop), to_nnhop = nnhop && lsp->plr->told_nnhop;
 
 	if (!lsp->plr || !ri_downstream_enabled(lsp))
+		return false;
+	/* 4.4: a Remote PathTear has no condition, and would undo that PLR's repair. */
+	if (conditional && is_bypassed(rsvp, lsp))
 		return false;
 	if (to_nnhop)
 		lsp_send_remote_tear(rsvp, lsp, &nnhop->node_id);
@@ -165,8 +182,27 @@ static bool is_ri_node(const struct rsvp_adjacency *adjacency, const struct ipad
 	return adjacency && adjacency->ri_rsvp && ipaddr_is_same(&adjacency->node_id, node_id);
 }
 
-bool ri_may_tear_remotely(struct rsvp *rsvp, const struct lsp *lsp, const struct ipaddr *node_id)
+/* RFC 2961 4.5: a retransmission may come after its sender has taken the LSP up again. */
+static bool predates_binding(const struct lsp *lsp, const struct rsvp_rx *tear)
 {
+	const struct rsvp_message_id *message_id = &tear->msg->message_id;
+
+	if (!rsvp_msg_has(tear->msg, RSVP_HAS_MESSAGE_ID))
+		return false;
+	for (const struct mp_binding *binding = lsp->bindings; binding; binding = binding->next)
+		if (ipaddr_is_same(&binding->group->ready.key.source, &tear->neighbor->addr) &&
+		    binding->plr_epoch == message_id->epoch &&
+		    message_id_older(message_id->id, binding->plr_id))
+			return true;
+	return false;
+}
+
+bool ri_may_tear_remotely(const struct lsp *lsp, const struct rsvp_rx *tear)
+{
+	const struct ipaddr *node_id = &tear->neighbor->addr;
+
+	if (predates_binding(lsp, tear))
+		return false;
 	for (const struct lsp_phop *phop = lsp->phops; phop; phop = phop->next) {
 		const struct rsvp_neighbor *neighbor = lsp_phop_neighbor(phop);
 

@@ -15,7 +15,7 @@ unsigned int ri_mp_roles(const struct lsp *lsp);
 enum lsp_orphan_fate ri_orphaned(struct rsvp *rsvp, const struct lsp_phop *phop);
 bool ri_is_merge_point(struct rsvp *rsvp, const struct lsp *lsp, bool node_protection);
 void ri_probe_plrs(struct rsvp *rsvp, struct lsp *lsp);
-bool ri_tear_remotely(struct rsvp *rsvp, struct lsp *lsp);
-bool ri_may_tear_remotely(struct rsvp *rsvp, const struct lsp *lsp, const struct ipaddr *node_id);
+bool ri_tear_remotely(struct rsvp *rsvp, struct lsp *lsp, bool conditional);
+bool ri_may_tear_remotely(const struct lsp *lsp, const struct rsvp_rx *tear);
 
 #endif
