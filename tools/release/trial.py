@@ -98,6 +98,17 @@ class InstalledRouter:
         return any(lsp["state"] == "up" and lsp.get("protection") == "link" for lsp in lsps)
 
 
+def _wait_for_protection(routers: dict[str, InstalledRouter]) -> None:
+    try:
+        wait_for("a protected LSP", routers["B"].has_protected_lsp, TIMEOUT, 2)
+    except LabError:
+        for name, router in routers.items():
+            for topic in ("summary", "interface", "neighbor", "counters", "lsp"):
+                show = f"show mpls rsvp {topic}"
+                say(f"{name}# {show}\n{router.run('vtysh', '-c', show)}")
+        raise
+
+
 def _wait_for_traffic(network: Network) -> None:
     ping = network["A"].enter("ping", "-c1", "-W1", STEERED)
     wait_for("a ping", lambda: not subprocess.run(ping, capture_output=True).returncode, TIMEOUT, 1)
@@ -116,7 +127,7 @@ def run_routers(installation: Path) -> None:
         list(pool.map(InstalledRouter.start, routers.values()))
         network["C"].run(["ip", "route", "add", "local", STEERED, "dev", "lo"])
         transit = routers["B"]
-        wait_for("a protected LSP", transit.has_protected_lsp, TIMEOUT, 2)
+        _wait_for_protection(routers)
         _wait_for_traffic(network)
         say("ok: FRR's start script brought up a protected LSP, and it forwards")
 
@@ -127,7 +138,7 @@ def run_routers(installation: Path) -> None:
 
         os.kill(pid, signal.SIGKILL)
         wait_for("watchfrr to restart rsvpd", lambda: transit.rsvpd_pid() not in (0, pid), TIMEOUT)
-        wait_for("the LSP to come back", transit.has_protected_lsp, TIMEOUT, 2)
+        _wait_for_protection(routers)
         _wait_for_traffic(network)
         say("ok: watchfrr restarted a killed rsvpd, and the LSP is protected again")
 
