@@ -155,8 +155,9 @@ def test_stopping_without_graceful_restart_tells_the_neighbors(network):
 def test_zebra_gets_everything_back_after_its_restart(network, name):
     before = labels_everywhere(network)
     network[name].restart_daemon("zebra", signal.SIGKILL)
+    # Until rsvpd has reconnected, zebra shows the routes that it has found in the kernel.
+    eventually(lambda: labels_everywhere(network) == before)
     expect_all_up(network)
-    assert labels_everywhere(network) == before
 
 
 def test_mgmtd_restart_disturbs_nothing_and_configuration_works_again(network):
