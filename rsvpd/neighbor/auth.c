@@ -198,7 +198,7 @@ static enum rsvp_auth_result judge(struct rsvp_auth *auth, const struct rsvp_aut
 		return result;
 	if (msg->type == RSVP_MSG_RESPONSE)
 		return auth_take_response(auth, peer, msg);
-	return auth_check_sequence(auth, peer, &msg->integrity, now_ms, reply);
+	return auth_check_sequence(auth, peer, msg, now_ms, reply);
 }
 
 enum rsvp_auth_result rsvp_auth_check(struct rsvp_auth *auth, const struct rsvp_auth_peer *peer,

@@ -94,10 +94,9 @@ static struct json_object *window_json(const struct auth_peer *peer,
 
 	json_object_string_addf(json, "address", "%pIA", &peer->addr);
 	json_object_int_add(json, "keyId", (int64_t)window->key_id);
-	if (window->count)
-		json_object_string_addf(json, "sequence", "%" PRIu64,
-					window->seen[window->count - 1]);
-	json_object_string_add(json, "state", window->count ? "established" : "challenged");
+	if (window->established)
+		json_object_string_addf(json, "sequence", "%" PRIu64, window->highest);
+	json_object_string_add(json, "state", window->established ? "established" : "challenged");
 	return json;
 }
 

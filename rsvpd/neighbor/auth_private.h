@@ -32,13 +32,27 @@ struct auth_binding {
 	const char *chain;
 };
 
+/* The messages of one lane reach us in order; the lanes are sockets that are read in turns. */
+enum auth_lane {
+	AUTH_LANE_URGENT,
+	AUTH_LANE_ALERTED,
+	AUTH_LANE_ADDRESSED,
+	AUTH_LANES,
+};
+
+/* The highest numbers accepted, in rising order. */
+struct auth_seen {
+	uint64_t numbers[RSVP_AUTH_MAX_WINDOW];
+	unsigned int count;
+};
+
 /* What one sender has sent under one key. */
 struct auth_window {
 	uint64_t key_id;
 	uint64_t used_ms;
-	/* The highest numbers accepted, in rising order. None while the sender must prove itself. */
-	uint64_t seen[RSVP_AUTH_MAX_WINDOW];
-	unsigned int count;
+	bool established; /* false while the sender must prove itself */
+	uint64_t highest;
+	struct auth_seen seen[AUTH_LANES];
 
 	bool challenged;
 	uint64_t challenged_ms;
@@ -113,7 +127,7 @@ void auth_replay_init(struct rsvp_auth *auth);
 void auth_replay_fini(struct rsvp_auth *auth);
 /* May append a Challenge to `reply`. */
 enum rsvp_auth_result auth_check_sequence(struct rsvp_auth *auth, const struct rsvp_auth_peer *from,
-					  const struct rsvp_integrity *integrity, uint64_t now_ms,
+					  const struct rsvp_msg *msg, uint64_t now_ms,
 					  struct rsvp_buf *reply);
 enum rsvp_auth_result auth_take_response(struct rsvp_auth *auth, const struct rsvp_auth_peer *from,
 					 const struct rsvp_msg *response);

@@ -106,43 +106,52 @@ static bool after(uint64_t a, uint64_t b)
 	return (int64_t)(a - b) > 0;
 }
 
-static uint64_t highest(const struct auth_window *window)
+/* By the type, which the digest covers: a replay could choose its socket. */
+static enum auth_lane lane_of(uint8_t type)
 {
-	return window->seen[window->count - 1];
+	if (type == RSVP_MSG_HELLO || type == RSVP_MSG_ACK)
+		return AUTH_LANE_URGENT;
+	if (type == RSVP_MSG_PATH || type == RSVP_MSG_PATH_TEAR || type == RSVP_MSG_RESV_CONF)
+		return AUTH_LANE_ALERTED;
+	return AUTH_LANE_ADDRESSED;
 }
 
 static void window_start(struct auth_window *window, uint64_t sequence)
 {
-	window->seen[0] = sequence;
-	window->count = 1;
+	window->established = true;
+	window->highest = sequence;
+	for (enum auth_lane lane = 0; lane < AUTH_LANES; lane++) {
+		window->seen[lane].numbers[0] = sequence;
+		window->seen[lane].count = 1;
+	}
 }
 
-static void window_trim(struct auth_window *window, unsigned int size)
+static void seen_trim(struct auth_seen *seen, unsigned int size)
 {
-	if (window->count <= size)
+	if (seen->count <= size)
 		return;
-	memmove(window->seen, window->seen + window->count - size, size * sizeof(window->seen[0]));
-	window->count = size;
+	memmove(seen->numbers, seen->numbers + seen->count - size, size * sizeof(uint64_t));
+	seen->count = size;
 }
 
-static bool window_admit(struct auth_window *window, unsigned int size, uint64_t sequence)
+static bool seen_admit(struct auth_seen *seen, unsigned int size, uint64_t sequence)
 {
 	unsigned int place;
 
-	window_trim(window, size);
-	for (place = window->count; place && after(window->seen[place - 1], sequence); place--)
+	seen_trim(seen, size);
+	for (place = seen->count; place && after(seen->numbers[place - 1], sequence); place--)
 		;
-	if (!place || !after(sequence, window->seen[place - 1]))
+	if (!place || !after(sequence, seen->numbers[place - 1]))
 		return false;
 
-	if (window->count == size) {
-		window_trim(window, size - 1);
+	if (seen->count == size) {
+		seen_trim(seen, size - 1);
 		place--;
 	}
-	memmove(window->seen + place + 1, window->seen + place,
-		(window->count - place) * sizeof(window->seen[0]));
-	window->seen[place] = sequence;
-	window->count++;
+	memmove(seen->numbers + place + 1, seen->numbers + place,
+		(seen->count - place) * sizeof(uint64_t));
+	seen->numbers[place] = sequence;
+	seen->count++;
 	return true;
 }
 
@@ -175,9 +184,9 @@ static bool carries_on(const struct auth_peer *peer, uint64_t sequence)
 	bool known = false;
 
 	for (unsigned int i = 0; i < peer->window_count; i++) {
-		if (!peer->windows[i].count)
+		if (!peer->windows[i].established)
 			continue;
-		if (!after(sequence, highest(&peer->windows[i])))
+		if (!after(sequence, peer->windows[i].highest))
 			return false;
 		known = true;
 	}
@@ -198,7 +207,7 @@ static void challenge(struct rsvp_auth *auth, struct auth_window *window, uint64
 		if (RAND_bytes((unsigned char *)&window->cookie, sizeof(window->cookie)) != 1)
 			return;
 		window->challenged = true;
-		window->highest_at_challenge = window->count ? highest(window) : 0;
+		window->highest_at_challenge = window->highest;
 	} else if (now_ms - window->challenged_ms < CHALLENGE_INTERVAL_MS) {
 		return;
 	}
@@ -209,9 +218,10 @@ static void challenge(struct rsvp_auth *auth, struct auth_window *window, uint64
 }
 
 enum rsvp_auth_result auth_check_sequence(struct rsvp_auth *auth, const struct rsvp_auth_peer *from,
-					  const struct rsvp_integrity *integrity, uint64_t now_ms,
+					  const struct rsvp_msg *msg, uint64_t now_ms,
 					  struct rsvp_buf *reply)
 {
+	const struct rsvp_integrity *integrity = &msg->integrity;
 	struct auth_peer *peer = peer_get(auth, from, now_ms);
 	struct auth_window *window;
 
@@ -222,7 +232,7 @@ enum rsvp_auth_result auth_check_sequence(struct rsvp_auth *auth, const struct r
 		window = window_add(peer, integrity->key_id);
 	window->used_ms = now_ms;
 
-	if (!window->count) {
+	if (!window->established) {
 		if (auth->challenge && integrity->handshake &&
 		    !carries_on(peer, integrity->sequence)) {
 			challenge(auth, window, now_ms, reply);
@@ -232,8 +242,11 @@ enum rsvp_auth_result auth_check_sequence(struct rsvp_auth *auth, const struct r
 		window->challenged = false;
 		return RSVP_AUTH_VERIFIED;
 	}
-	if (window_admit(window, auth->window, integrity->sequence))
+	if (seen_admit(&window->seen[lane_of(msg->type)], auth->window, integrity->sequence)) {
+		if (after(integrity->sequence, window->highest))
+			window->highest = integrity->sequence;
 		return RSVP_AUTH_VERIFIED;
+	}
 
 	/* A replay, or a sender that restarted with its clock set back: only it can say which. */
 	if (integrity->handshake)
@@ -254,7 +267,7 @@ enum rsvp_auth_result auth_take_response(struct rsvp_auth *auth, const struct rs
 	window->challenged = false;
 
 	/* Go back only if the sender did, or a Response that was held up would reopen the window. */
-	if (!window->count || !after(sequence, window->highest_at_challenge))
+	if (!window->established || !after(sequence, window->highest_at_challenge))
 		window_start(window, sequence);
 	return RSVP_AUTH_HANDSHAKE;
 }

@@ -241,6 +241,43 @@ static void window_admits_reordering_but_nothing_twice(void **state)
 	b_judges(sent[7], REPLAY);
 }
 
+static struct packet signed_message(uint8_t type)
+{
+	struct rsvp_msg msg = {
+		.type = type,
+		.has = RSVP_HAS_SESSION | RSVP_HAS_HOP |
+		       (type == RSVP_MSG_RESV_TEAR ? RSVP_HAS_STYLE : 0),
+		.session = { b.as_peer.addr, a.as_peer.addr, 1 },
+		.hop.addr = a.as_peer.addr,
+		.style = RSVP_STYLE_SE,
+	};
+	struct packet packet;
+	struct rsvp_buf buf = RSVP_BUF(packet.data);
+
+	assert_true(rsvp_encode(&msg, &buf));
+	packet.len = buf.len;
+	assert_true(sign(&packet));
+	return packet;
+}
+
+/* Hellos, Paths and Resvs come through three sockets, and each is read in batches. */
+static void messages_that_wait_in_another_socket_are_no_replays(void **state)
+{
+	struct packet downstream, upstream;
+
+	b_judges(from_a(), VERIFIED);
+	upstream = signed_message(RSVP_MSG_RESV_TEAR);
+	downstream = signed_message(RSVP_MSG_PATH_TEAR);
+	for (int i = 0; i < 2 * RSVP_AUTH_MAX_WINDOW; i++)
+		b_judges(from_a(), VERIFIED);
+	b_judges(downstream, VERIFIED);
+	for (int i = 0; i < 2 * RSVP_AUTH_MAX_WINDOW; i++)
+		b_judges(signed_message(RSVP_MSG_PATH_TEAR), VERIFIED);
+	b_judges(upstream, VERIFIED);
+	b_judges(upstream, REPLAY);
+	b_judges(downstream, REPLAY);
+}
+
 static void sequence_numbers_wrap_around(void **state)
 {
 	struct packet before;
@@ -405,6 +442,7 @@ int main(void)
 		auth_test(neighbor_chain_wins_and_remote_neighbors_get_the_global_one),
 		auth_test(claiming_to_be_remote_does_not_evade_the_interface_chain),
 		auth_test(window_admits_reordering_but_nothing_twice),
+		auth_test(messages_that_wait_in_another_socket_are_no_replays),
 		auth_test(sequence_numbers_wrap_around),
 		auth_test(restarted_sender_is_accepted_at_once),
 		auth_test(sender_whose_clock_went_back_is_accepted_after_a_handshake),
