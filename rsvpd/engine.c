@@ -202,6 +202,7 @@ void rsvp_labels_available(struct rsvp *rsvp)
 
 void rsvp_label_lost(struct rsvp *rsvp, mpls_label_t label)
 {
+	rsvp->lsps->head->label_lost(rsvp, label);
 	lsp_sweep_lost_label(rsvp, label);
 }
 

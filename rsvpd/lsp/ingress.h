@@ -76,6 +76,8 @@ struct lsp_head_hooks {
 	void (*recovery_path)(struct rsvp *rsvp, const struct rsvp_rx *rx);
 	/* Install all routes and binding labels again. */
 	void (*reinstall)(struct rsvp *rsvp);
+	/* The label is another daemon's now, or was all along. It may be a binding label. */
+	void (*label_lost)(struct rsvp *rsvp, mpls_label_t label);
 	/* An interface, a router ID or the routing table has changed: what failed may now work. */
 	void (*environment_changed)(struct rsvp *rsvp);
 

@@ -14,6 +14,7 @@
 #include "rsvpd/protect/bypass.h"
 #include "rsvpd/tunnel/auto_bypass.h"
 #include "rsvpd/tunnel/identifiers.h"
+#include "rsvpd/tunnel/path.h"
 #include "rsvpd/tunnel/steering.h"
 #include "rsvpd/tunnel/topology.h"
 
@@ -24,6 +25,8 @@
 
 static void attempt_delete(struct rsvp *rsvp, struct attempt *attempt)
 {
+	if (attempt->lsp && attempt->recovered && !attempt->up)
+		steering_drop_retained(rsvp, attempt->tunnel);
 	if (attempt->lsp)
 		lsp_ingress_delete(rsvp, attempt->lsp);
 	attempts_del(&attempt->tunnel->attempts, attempt);
@@ -109,7 +112,7 @@ static void take_over(struct rsvp *rsvp, struct attempt *attempt)
 	}
 	set_active(rsvp, tunnel, attempt);
 	/* Telling the PLR and claiming a label have to wait until the notice is over. */
-	if (tunnel->automatic || tunnel->label_refused)
+	if (tunnel->automatic || steering_lacks_label(tunnel))
 		tunnel->deferred_wants |= WANT_CHECK;
 	resume_deferred(rsvp, tunnel, attempt->troubles ? WANT_PROCEED : 0);
 }
@@ -146,17 +149,20 @@ static bool learn(struct rsvp *rsvp, struct attempt *attempt, const struct rsvp_
 /* Goes on at once while there is another way to try, and backs off when there is not. */
 static void after_failure(struct rsvp *rsvp, struct tunnel *tunnel, bool promising)
 {
+	const struct path_query query = { &tunnel->config, tunnel };
+	const struct attempt *active = tunnel->active;
+
 	tunnel->failures++;
 	tunnel->deferred_wants &= ~(WANT_CHECK | WANT_BETTER);
 	if (promising && tunnel->quick_retries++ < MAX_QUICK_RETRIES) {
 		resume_deferred(rsvp, tunnel, WANT_PROCEED);
 		return;
 	}
-	if (!tunnel->active || tunnel->active->troubles)
+	if (!active || active->troubles || !path_intact(rsvp, &query, active))
 		tunnel_back_off(rsvp, tunnel);
 	else
 		tunnel->refused_options = 0;
-	resume_deferred(rsvp, tunnel, tunnel->automatic && !tunnel->active ? WANT_CHECK : 0);
+	resume_deferred(rsvp, tunnel, tunnel->automatic && !active ? WANT_CHECK : 0);
 }
 
 static void pending_failed(struct rsvp *rsvp, struct attempt *attempt,
@@ -228,6 +234,26 @@ static unsigned int trouble_of(const struct rsvp_error_spec *error, const char *
 	return notify ? 0 : TROUBLE_DOOMED;
 }
 
+static bool blames_another_place(struct rsvp *rsvp, const struct attempt *attempt,
+				 const struct rsvp_error_spec *error)
+{
+	struct avoidance culprit;
+
+	return avoidance_from_error(rsvp, attempt, error, &culprit) &&
+	       !avoidance_same_place(&culprit, &attempt->culprit);
+}
+
+/* An unwelcome LSP is better than none, and than one that has to go when no other way is left. */
+static bool worth_keeping(const struct tunnel *tunnel, unsigned int trouble)
+{
+	const struct attempt *active = tunnel->active;
+
+	if (trouble == TROUBLE_DOOMED)
+		return false;
+	return !active || (trouble == TROUBLE_UNWELCOME && tunnel->failures &&
+			   active->troubles & (TROUBLE_OUTDATED | TROUBLE_DOOMED));
+}
+
 static void handle_error(struct rsvp *rsvp, struct attempt *attempt,
 			 const struct lsp_ingress_notice *notice)
 {
@@ -238,10 +264,10 @@ static void handle_error(struct rsvp *rsvp, struct attempt *attempt,
 
 	if (error->code == RSVP_ERR_NOTIFY && error->value == RSVP_NOTIFY_PREFERABLE_PATH)
 		tunnel_want(rsvp, tunnel, WANT_RESIGNAL, "reroute request");
-	if (!trouble || attempt->troubles & trouble)
+	if (!trouble ||
+	    (attempt->troubles & trouble && !blames_another_place(rsvp, attempt, error)))
 		return;
-	/* With nothing else to carry the traffic, an unwelcome LSP is better than none. */
-	if (attempt == tunnel->pending && (tunnel->active || trouble == TROUBLE_DOOMED)) {
+	if (attempt == tunnel->pending && !worth_keeping(tunnel, trouble)) {
 		pending_failed(rsvp, attempt, error, notice->text);
 		return;
 	}

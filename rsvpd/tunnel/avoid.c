@@ -98,7 +98,7 @@ bool avoidance_from_error(struct rsvp *rsvp, const struct attempt *attempt,
 	return true;
 }
 
-static bool same_place(const struct avoidance *a, const struct avoidance *b)
+bool avoidance_same_place(const struct avoidance *a, const struct avoidance *b)
 {
 	return a->from == b->from && a->to == b->to && a->link_id == b->link_id &&
 	       ipaddr_is_same(&a->address, &b->address) && a->priority == b->priority;
@@ -111,7 +111,7 @@ bool avoidances_add(struct rsvp *rsvp, struct avoidances *list, const struct avo
 
 	avoidances_expire(rsvp, list);
 	for (size_t i = 0; i < list->count && !entry; i++)
-		if (same_place(&list->entries[i], avoidance))
+		if (avoidance_same_place(&list->entries[i], avoidance))
 			entry = &list->entries[i];
 
 	if (entry) {

@@ -31,6 +31,7 @@ struct avoidances {
 /* Finds what an error about this attempt blames. False if the TE database cannot tell. */
 bool avoidance_from_error(struct rsvp *rsvp, const struct attempt *attempt,
 			  const struct rsvp_error_spec *error, struct avoidance *avoidance);
+bool avoidance_same_place(const struct avoidance *a, const struct avoidance *b);
 /* Adds or renews it. True if it is new. */
 bool avoidances_add(struct rsvp *rsvp, struct avoidances *list, const struct avoidance *avoidance);
 /* Drops what is old, and what the IGP has reported on since. */

@@ -221,8 +221,11 @@ static bool choose_path(struct rsvp *rsvp, const struct tunnel *tunnel,
 	}
 	if (tunnel->reason)
 		reason[0] = '\0';
-	return wants & WANT_RETRY && (!active || !(active->troubles & TROUBLE_UNWELCOME) ||
-				      active->troubles & TROUBLE_OUTDATED || wants & WANT_RESIGNAL);
+	if (!active || !(active->troubles & TROUBLE_UNWELCOME) ||
+	    active->troubles & TROUBLE_OUTDATED || wants & WANT_RESIGNAL)
+		return wants & WANT_RETRY;
+	/* Nothing tells us when the request has lapsed, so it must not stop reoptimisation. */
+	return wants & WANT_BETTER && path_better(rsvp, &query, path, active);
 }
 
 static bool active_will_do(struct rsvp *rsvp, struct tunnel *tunnel,
@@ -243,6 +246,15 @@ static bool active_will_do(struct rsvp *rsvp, struct tunnel *tunnel,
 	return !active->troubles && !path_better(rsvp, &query, path, active);
 }
 
+/* RFC 4090 6.2: a bypass without the bandwidth is better than none, or than one that has to go. */
+static bool may_forgo_bandwidth(const struct tunnel *tunnel)
+{
+	const struct attempt *active = tunnel->active;
+
+	return tunnel->automatic && tunnel->config.constraints.bandwidth &&
+	       (!active || (!active->signalled.bandwidth && active->troubles & ~TROUBLE_OUTDATED));
+}
+
 static void find_and_signal(struct rsvp *rsvp, struct tunnel *tunnel, struct signalled *signalled,
 			    unsigned int wants)
 {
@@ -251,9 +263,8 @@ static void find_and_signal(struct rsvp *rsvp, struct tunnel *tunnel, struct sig
 	struct tunnel_path path;
 
 	if (!choose_path(rsvp, tunnel, &tunnel->config, wants, &path, reason)) {
-		/* RFC 4090 6.2: a bypass without the bandwidth is better than none. */
 		best_effort.constraints.bandwidth = 0;
-		if (!tunnel->automatic || !signalled->bandwidth || tunnel->active ||
+		if (!may_forgo_bandwidth(tunnel) ||
 		    !choose_path(rsvp, tunnel, &best_effort, wants, &path, unused)) {
 			note_no_path(rsvp, tunnel, reason[0] ? reason : NULL);
 			return;
@@ -314,7 +325,7 @@ void tunnel_evaluate(struct rsvp *rsvp, struct tunnel *tunnel, unsigned int want
 	}
 	if (wants & WANT_AFRESH)
 		forget_failures(rsvp, tunnel);
-	tunnel->label_refused = !steering_claim_label(rsvp, tunnel);
+	steering_claim_label(rsvp, tunnel);
 	if (!is_complete(rsvp, &tunnel->config, reason)) {
 		tunnel_tear_down(rsvp, tunnel, reason);
 		return;

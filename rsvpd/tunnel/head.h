@@ -97,7 +97,6 @@ struct tunnel {
 	struct rsvp_timer retry_timer;
 
 	struct steering *steering;
-	bool label_refused;
 	bool recovered; /* it has taken back its LSP from before our restart */
 	struct bypass *bypass;
 	struct auto_bypass *automatic;

@@ -243,12 +243,12 @@ void steering_remove(struct rsvp *rsvp, struct tunnel *tunnel)
 	replace(rsvp, tunnel, old);
 }
 
-bool steering_claim_label(struct rsvp *rsvp, struct tunnel *tunnel)
+void steering_claim_label(struct rsvp *rsvp, struct tunnel *tunnel)
 {
 	struct target *target;
 
 	if (!tunnel->config.binding_label)
-		return true;
+		return;
 	target = tunnel->steering->ways[0].target;
 	/* An entry kept over a restart goes on forwarding until there is an LSP to replace it with. */
 	if (!target->claimed && (tunnel->active || !rsvp_recovering(rsvp))) {
@@ -256,7 +256,38 @@ bool steering_claim_label(struct rsvp *rsvp, struct tunnel *tunnel)
 				  rsvp->ops->label_claim(rsvp->ops_arg, target->key.label);
 		install(rsvp, target);
 	}
-	return target->claimed;
+}
+
+bool steering_lacks_label(const struct tunnel *tunnel)
+{
+	return tunnel->config.binding_label && !tunnel->steering->ways[0].target->claimed;
+}
+
+void steering_label_lost(struct rsvp *rsvp, mpls_label_t label)
+{
+	const struct target wanted = { .key.label = label };
+	struct target *target = targets_find(&rsvp->tunnels->steering->targets, &wanted);
+
+	if (target)
+		target->claimed = target->installed = false;
+}
+
+void steering_drop_retained(struct rsvp *rsvp, struct tunnel *tunnel)
+{
+	for (size_t i = 0; tunnel->steering && i < tunnel->steering->count; i++) {
+		const struct target *target = tunnel->steering->ways[i].target;
+		const struct target_key *key = &target->key;
+
+		/* The entry may lead into the LSP of another tunnel too. */
+		if (target->installed || target->holds > 1)
+			continue;
+		if (!key->label) {
+			rsvp->ops->route_remove(rsvp->ops_arg, &key->prefix);
+		} else if (lsp_restart_take(rsvp, key->label)) {
+			rsvp->ops->label_remove(rsvp->ops_arg, key->label);
+			rsvp->ops->label_release(rsvp->ops_arg, key->label);
+		}
+	}
 }
 
 static void reinstall_next(struct rsvp *rsvp, struct rsvp_job *job)

@@ -14,8 +14,12 @@ void steering_configure(struct rsvp *rsvp, struct tunnel *tunnel);
 void steering_update(struct rsvp *rsvp, struct tunnel *tunnel);
 void steering_remove(struct rsvp *rsvp, struct tunnel *tunnel);
 
-/* Asks again for a binding label that was refused. False if it still is. */
-bool steering_claim_label(struct rsvp *rsvp, struct tunnel *tunnel);
+/* Asks for its binding label, unless it has it. */
+void steering_claim_label(struct rsvp *rsvp, struct tunnel *tunnel);
+bool steering_lacks_label(const struct tunnel *tunnel);
+void steering_label_lost(struct rsvp *rsvp, mpls_label_t label);
+/* Removes the entries that zebra has kept for it over our restart. */
+void steering_drop_retained(struct rsvp *rsvp, struct tunnel *tunnel);
 /* Installs everything again, in slices. */
 void steering_reinstall(struct rsvp *rsvp);
 

@@ -24,6 +24,7 @@ static const struct lsp_head_hooks head_hooks = {
 	.notice = attempt_notice,
 	.recovery_path = recovery_receive,
 	.reinstall = steering_reinstall,
+	.label_lost = steering_label_lost,
 	.environment_changed = tunnels_check_soon,
 	.expand = transit_expand,
 	.adjacent = transit_adjacent,
@@ -124,8 +125,8 @@ static void delete_bypass(struct rsvp *rsvp, struct tunnel *tunnel)
 
 void tunnel_destroy(struct rsvp *rsvp, struct tunnel *tunnel)
 {
-	steering_remove(rsvp, tunnel);
 	tunnel_tear_down(rsvp, tunnel, "deleted");
+	steering_remove(rsvp, tunnel);
 	delete_bypass(rsvp, tunnel);
 	tunnel_tree_del(tree_of(rsvp, tunnel), tunnel);
 	tunnel_dequeue(rsvp, tunnel);
@@ -234,7 +235,7 @@ static const char *reason_of(const struct tunnel *tunnel)
 {
 	if (tunnel->reason)
 		return tunnel->reason;
-	if (tunnel->label_refused && tunnel->active)
+	if (tunnel->active && steering_lacks_label(tunnel))
 		return "the binding label is in use by something else";
 	if (tunnel->active)
 		return "";

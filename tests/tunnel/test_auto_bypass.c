@@ -190,6 +190,19 @@ SIM_TEST(bypass_without_the_bandwidth_protects_but_promises_nothing)
 	assert_true(protection_at_b(sim, "T").bandwidth);
 }
 
+SIM_TEST(bypass_without_the_bandwidth_leaves_a_link_under_maintenance)
+{
+	sim_topology(sim, "A-B B-C C-D B-F:50 F-C:50 B-G G-C");
+	limit_bandwidth(sim, "F", "C", 100 * MEGA);
+	limit_bandwidth(sim, "G", "C", 100 * MEGA);
+	protect_bandwidth(sim, "T", 200 * MEGA);
+	assert_bypass_by(sim, "T", "G");
+
+	sim_port(sim, "G", "C")->rsvp.maintenance = true;
+	sim_run(sim, SECONDS(6));
+	assert_bypass_by(sim, "T", "F");
+}
+
 SIM_TEST(configured_bypass_wins_over_an_automatic_one)
 {
 	sim_topology(sim, "A-B B-C C-D B-F:50 F-C:50 B-G G-C");

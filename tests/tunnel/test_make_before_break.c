@@ -279,6 +279,65 @@ SIM_TEST(reroute_request_without_an_alternative_is_left_until_there_is_one)
 	assert_path(sim, "T", "A B E D");
 }
 
+/* The request stays with the LSP, since nothing says that the maintenance is over. */
+static void stay_despite_a_request(struct sim *sim)
+{
+	sim_tunnel(sim, "T", "A * D");
+	sim_run(sim, SECONDS(5));
+	sim_port(sim, "B", "A")->rsvp.maintenance = true;
+	sim_run(sim, MINUTES(1));
+	sim_port(sim, "B", "A")->rsvp.maintenance = false;
+	sim_run(sim, MINUTES(1));
+}
+
+SIM_TEST(reroute_request_is_heeded_after_one_that_could_not_be)
+{
+	sim_topology(sim, KITE);
+	stay_despite_a_request(sim);
+	sim_port(sim, "C", "D")->rsvp.maintenance = true;
+	run_without_loss(sim, "T", SECONDS(70));
+	assert_path(sim, "T", "A B E D");
+}
+
+SIM_TEST(reoptimization_goes_on_after_a_request_that_could_not_be_heeded)
+{
+	sim_topology(sim, KITE);
+	sim_link_down(sim, "C-D");
+	stay_despite_a_request(sim);
+	assert_path(sim, "T", "A B E D");
+	sim_link_up(sim, "C-D");
+	sim_run(sim, MINUTES(6));
+	assert_path(sim, "T", "A B C D");
+}
+
+SIM_TEST(change_takes_effect_although_the_only_path_is_under_maintenance)
+{
+	sim_topology(sim, "A-B B-C");
+	sim_tunnel(sim, "T", "A * C");
+	sim_run(sim, SECONDS(5));
+	sim_port(sim, "B", "C")->rsvp.maintenance = true;
+	sim_run(sim, SECONDS(5));
+	sim_tunnel_config(sim, "T")->constraints.bandwidth = 8 * MEGA;
+	run_without_loss(sim, "T", SECONDS(20));
+	assert_int_equal(sim_interface(sim, "B", "C")->bandwidth.held[7], 8 * MEGA);
+}
+
+SIM_TEST(move_off_a_forbidden_link_is_tried_again_after_a_timeout)
+{
+	sim_topology(sim, KITE);
+	sim_tunnel_settings(sim, "A")->reoptimize_interval = 0;
+	sim_tunnel(sim, "T", "A * D")->constraints.exclude_any = 1;
+	sim_run(sim, SECONDS(5));
+	sim_drop(sim, .to = "E", .type = RSVP_MSG_PATH);
+	sim_port(sim, "C", "D")->admin_groups = 1;
+	sim_run(sim, MINUTES(2));
+	assert_path(sim, "T", "A B C D");
+
+	sim_clear_filters(sim);
+	sim_run(sim, MINUTES(2));
+	assert_path(sim, "T", "A B E D");
+}
+
 static void ask_to_leave_node(struct sim *sim, uint8_t code, uint16_t value)
 {
 	struct rsvp_msg error;

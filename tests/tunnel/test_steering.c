@@ -2,6 +2,7 @@
 /* The routes and binding labels of the head end, A. */
 #include <zebra.h>
 
+#include "rsvpd/engine.h"
 #include "tests/sim/world.h"
 #include "tests/tunnel/checks.h"
 
@@ -105,6 +106,59 @@ SIM_TEST(binding_label_in_use_is_reported_and_taken_once_free)
 	sim_run(sim, MINUTES(6));
 	assert_int_equal(sim_label_entry(sim, "A", taken)->primary.labels[0],
 			 sim_lsp(sim, "B", "T")->in_label);
+}
+
+/* zebra answers a claim later, and may refuse it then. */
+SIM_TEST(binding_label_that_zebra_gives_to_another_daemon_is_left_alone)
+{
+	sim_topology(sim, "A-B B-C");
+	sim_tunnel(sim, "T", "A B C")->binding_label = BINDING_LABEL;
+	sim_delay(sim, SECONDS(1), .type = RSVP_MSG_RESV);
+	sim_run(sim, 100);
+	rsvp_label_lost(sim_rsvp(sim, "A"), BINDING_LABEL);
+	sim_run(sim, SECONDS(5));
+
+	assert_path(sim, "T", "A B C");
+	assert_null(sim_label_entry(sim, "A", BINDING_LABEL));
+	expect_reason(sim, "T", "the binding label is in use");
+}
+
+static struct tunnel_config *restart_head_end(struct sim *sim)
+{
+	struct tunnel_config *config;
+
+	sim_topology(sim, "A-B B-C");
+	sim_config(sim, "A")->graceful_restart = true;
+	config = sim_tunnel(sim, "T", "A B C");
+	config->binding_label = BINDING_LABEL;
+	sim_run(sim, SECONDS(30));
+	sim_stop(sim, "A");
+	sim_start(sim, "A");
+	return config;
+}
+
+SIM_TEST(binding_label_forwards_throughout_a_graceful_restart)
+{
+	restart_head_end(sim);
+	for (int step = 0; step < 9000; step++) {
+		sim_run(sim, 10);
+		assert_non_null(sim_label_entry(sim, "A", BINDING_LABEL));
+	}
+}
+
+SIM_TEST(entries_kept_over_a_restart_go_when_their_lsp_fails)
+{
+	const struct tunnel_config *config = restart_head_end(sim);
+
+	sim_drop(sim, .to = "A", .type = RSVP_MSG_RESV);
+	sim_run(sim, SECONDS(10));
+	assert_int_equal(sim_counter(sim, "A", RECOVERED), 1);
+	assert_int_equal(paths_to(sim, config->routes), 1);
+
+	sim_link_down(sim, "B-C");
+	sim_run(sim, 100);
+	assert_int_equal(paths_to(sim, config->routes), 0);
+	assert_null(sim_label_entry(sim, "A", BINDING_LABEL));
 }
 
 SIM_TEST(new_destination_is_not_routed_into_the_old_lsp)
