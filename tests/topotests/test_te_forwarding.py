@@ -7,6 +7,7 @@ A --- B --- C        A and C speak BGP. Only the LSPs can carry their prefixes p
 """
 
 import pytest
+from engineering import bgp_config
 
 from harness import eventually, expect_json, running_network
 from labkit.topology import Topology
@@ -34,27 +35,14 @@ TUNNELS = f"""\
  exit"""
 
 
-def bgp(own, peer, more=""):
-    return f"""\
-router bgp 65000
- bgp router-id {own}
- no bgp network import-check
- neighbor {peer} remote-as 65000
- neighbor {peer} update-source lo
- neighbor {peer} timers connect 1
-{more}
-exit
-"""
-
-
 @pytest.fixture(scope="module")
 def network():
     configs = {
         name: TOPOLOGY.ospf(name) + TOPOLOGY.rsvp(name, TUNNELS if name == "A" else "")
         for name in TOPOLOGY.routers
     }
-    configs["A"] += bgp(HEAD, TAIL)
-    configs["C"] += bgp(TAIL, HEAD, " address-family ipv4 unicast\n  network 198.51.100.0/24")
+    configs["A"] += bgp_config(HEAD, TAIL)
+    configs["C"] += bgp_config(TAIL, HEAD, "198.51.100.0/24")
     with running_network(TOPOLOGY, configs) as network:
         accept(network["C"], "192.0.2.0/24")
         accept(network["C"], "198.51.100.0/24")

@@ -7,8 +7,19 @@ A --- B --- C ---+            A-B is the /31 that ends in .0
 """
 
 import signal
+from functools import partial
 
 import pytest
+from engineering import (
+    FAST_TIMERS,
+    IGPS,
+    bgp_config,
+    expect_tunnel,
+    expect_unreserved,
+    link_params,
+    route_labels,
+    temporary_tunnels,
+)
 
 from harness import eventually, expect_json, running_network
 from labkit.topology import Topology
@@ -22,8 +33,9 @@ ADDRESSES = {
     **{f"{name}-S": f"10.0.99.{TOPOLOGY.number(name)}/24" for name in "CDE"},
     **{port: TOPOLOGY.loopback(port[0]) + "/32" for port in ("B-E", "B-E-2", "E-B", "E-B-2")},
 }
+# OSPF elects its DR after the dead interval that holds when the link becomes a broadcast one.
 BROADCAST = {
-    "ospf": " ip ospf network broadcast\n ip ospf dead-interval 8\n",
+    "ospf": " ip ospf dead-interval 8\n ip ospf network broadcast\n",
     "isis": " no isis network point-to-point\n",
 }
 # The TE metric favours C, and the delay favours E.
@@ -51,11 +63,9 @@ def rewire(network):
 def config(igp, name):
     text = getattr(TOPOLOGY, igp)(name)
     for port in TOPOLOGY.ports(name):
-        text += f"interface {port.name}\n{BROADCAST[igp] if port.peer == 'S' else ''}"
-        text += f" link-params\n  delay 100\n  {LINK_PARAMS.get(port.name, '')}\n"
-        text += " exit-link-params\nexit\n"
-    timers = " switch-delay 100\n cleanup-delay 100\n retry-interval 2\n auto-bypass idle-time 1"
-    return text + TOPOLOGY.rsvp(name, timers)
+        text += f"interface {port.name}\n{BROADCAST[igp] if port.peer == 'S' else ''}exit\n"
+        text += link_params(port.name, "delay 100", LINK_PARAMS.get(port.name, ""))
+    return text + TOPOLOGY.rsvp(name, FAST_TIMERS)
 
 
 def neighbors(router):
@@ -79,7 +89,7 @@ def wait_for_ted(router, links="AB BC BE BE CD CE DE"):
     eventually(complete)
 
 
-@pytest.fixture(scope="module", params=["ospf", "isis"])
+@pytest.fixture(scope="module", params=IGPS)
 def igp(request):
     return request.param
 
@@ -96,36 +106,8 @@ def network(igp):
 
 @pytest.fixture
 def tunnel(network):
-    """Configures a tunnel to D, or changes it. It is removed after the test."""
-    made = set()
-
-    def configure(name, *lines, head="A", destination=TAIL):
-        made.add((head, name))
-        body = "".join(f"  {line}\n" for line in (f"destination {destination}", *lines))
-        network[head].load(f"mpls rsvp\n tunnel {name}\n{body} exit\nexit\n")
-
-    yield configure
-    for head, name in made:
-        network[head].configure(f"mpls rsvp\nno tunnel {name}")
-
-
-def expect_tunnel(router, name, **members):
-    def matches():
-        state = router.json("show mpls rsvp tunnel")["tunnels"][name]
-        assert {key: state.get(key) for key in members} == members, str(state)
-        return state
-
-    return eventually(matches)
-
-
-def expect_unreserved(router, address, bandwidth):
-    def flooded():
-        nodes = router.json("show mpls rsvp ted")["nodes"]
-        links = {link.get("localAddress"): link for node in nodes for link in node["links"]}
-        assert links[address]["unreserved"][7] == pytest.approx(bandwidth, rel=1e-6)
-        return True
-
-    eventually(flooded)
+    with temporary_tunnels(network, TAIL) as configure:
+        yield configure
 
 
 def test_constraints_choose_among_numbered_unnumbered_and_broadcast_links(network, tunnel):
@@ -202,11 +184,7 @@ def test_routes_and_binding_label_follow_the_tunnels(network, tunnel):
     tunnel("TWO", "route 192.0.2.0/24", "affinity exclude-any 0x1")
     labels = {expect_tunnel(network["A"], name, state="up")["outLabel"] for name in ("ONE", "TWO")}
 
-    def rsvp_labels(prefix):
-        routes = network["A"].json(f"show ip route {prefix}").get(prefix, [])
-        ours = [route for route in routes if route["protocol"] == "rsvp" and route.get("selected")]
-        return {hop["labels"][0] for route in ours for hop in route["nexthops"]}
-
+    rsvp_labels = partial(route_labels, network["A"])
     eventually(lambda: rsvp_labels("192.0.2.0/24") == labels and rsvp_labels(f"{TAIL}/32"))
     expect_json(network["A"], "show mpls table", {"900000": {"installed": True}})
 
@@ -217,6 +195,32 @@ def test_routes_and_binding_label_follow_the_tunnels(network, tunnel):
     tunnel("ONE", "shutdown")
     eventually(lambda: len(rsvp_labels("192.0.2.0/24")) == 1 and not rsvp_labels(f"{TAIL}/32"))
     expect_json(network["A"], "show mpls table", {"900000": None})
+
+
+def test_bgp_next_hop_resolves_over_the_tunnel(network, tunnel):
+    head, prefix = network["A"], "198.51.100.0/24"
+
+    def expect_bgp_labels(labels):
+        def resolved():
+            (route,) = head.json(f"show ip route {prefix}")[prefix]
+            assert (route["protocol"], route["installed"]) == ("bgp", True)
+            assert route_labels(head, prefix, "bgp") == labels
+            return True
+
+        eventually(resolved)
+
+    for name in "AD":
+        network[name].start_daemons("bgpd")
+    network["D"].load(bgp_config(TAIL, TOPOLOGY.loopback("A"), prefix))
+    head.load(bgp_config(TOPOLOGY.loopback("A"), TAIL))
+    expect_bgp_labels(set())
+
+    tunnel("T", "route destination")
+    expect_bgp_labels({expect_tunnel(head, "T", hops=BY_C)["outLabel"]})
+    tunnel("T", "affinity exclude-any 0x1")
+    expect_bgp_labels({expect_tunnel(head, "T", hops=by_e())["outLabel"]})
+    tunnel("T", "shutdown")
+    expect_bgp_labels(set())
 
 
 def test_automatic_bypass_repairs_and_the_head_end_moves(network, tunnel):
