@@ -9,6 +9,7 @@
 
 #include "lib-glue/interface.h"
 #include "lib-glue/ted/json.h"
+#include "lib-glue/vty_wrap.h"
 #include "mpted/log.h"
 #include "mpted/mgmt/config.h"
 #include "mpted/mgmt/mgmt.h"
@@ -17,6 +18,9 @@
 #include "mpted/mgmt/show_clippy.c"
 
 #define SHOW_MPTE_STR SHOW_STR MPLS_STR "Multipath Traffic Engineering\n"
+
+/* How much further in than its start a broken line goes on. */
+#define HANGING_INDENT 4
 
 struct filter {
 	uint32_t color;	    /* 0: any */
@@ -108,39 +112,52 @@ static void policy_to_json(const struct policy *policy, struct json_object *json
 		list_to_json(policy, list, json_add_object(array));
 }
 
-static void print_hop(struct vty *vty, const char *kind, const struct glue_nexthop *hop)
+PRINTFRR(3, 4)
+static void print_line(struct vty *vty, unsigned int indent, const char *format, ...)
 {
-	char labels[LABELS_TEXT_SIZE];
+	va_list args;
+	char *text;
 
-	vty_out(vty, "    %s", kind);
+	va_start(args, format);
+	text = vasprintfrr(MTYPE_TMP, format, args);
+	va_end(args);
+	vty_out(vty, "%*s", (int)indent, "");
+	vty_out_wrapped(vty, indent, indent + HANGING_INDENT, text);
+	XFREE(MTYPE_TMP, text);
+}
+
+static void print_hop(struct vty *vty, unsigned int indent, const char *kind,
+		      const struct glue_nexthop *hop)
+{
+	char gateway[INET6_ADDRSTRLEN + 1] = "", labels[LABELS_TEXT_SIZE];
+
 	if (!IS_IPADDR_NONE(&hop->gateway))
-		vty_out(vty, " %pIA", &hop->gateway);
-	vty_out(vty, " on %s, %s%s\n", ifindex2ifname(hop->ifindex, VRF_DEFAULT),
-		hop->label_count ? "push " : "no label",
-		labels_text(hop->labels, hop->label_count, labels));
+		snprintfrr(gateway, sizeof(gateway), " %pIA", &hop->gateway);
+	print_line(vty, indent, "%s%s on %s, %s%s", kind, gateway,
+		   ifindex2ifname(hop->ifindex, VRF_DEFAULT),
+		   hop->label_count ? "push " : "no label",
+		   labels_text(hop->labels, hop->label_count, labels));
 }
 
 static void print_list(struct vty *vty, const struct policy *policy,
 		       const struct segment_list *list)
 {
+	char via[INET6_ADDRSTRLEN + sizeof(", via ")] = "", labels[LABELS_TEXT_SIZE];
 	const struct glue_nexthop *hop;
-	char labels[LABELS_TEXT_SIZE];
 
-	vty_out(vty, "  List %u: %s, weight %u (%.1f%%)", list->id, mpte_status_name(list->status),
-		list->sids.weight, 100 * share_of(policy, list));
 	if (!IS_IPADDR_NONE(&list->sids.via))
-		vty_out(vty, ", via %pIA", &list->sids.via);
-	if (list->sids.label_count)
-		vty_out(vty, ", labels %s",
-			labels_text(list->sids.labels, list->sids.label_count, labels));
-	vty_out(vty, "\n");
+		snprintfrr(via, sizeof(via), ", via %pIA", &list->sids.via);
+	print_line(vty, 2, "List %u: %s, weight %u (%.1f%%)%s%s%s", list->id,
+		   mpte_status_name(list->status), list->sids.weight, 100 * share_of(policy, list),
+		   via, list->sids.label_count ? ", labels " : "",
+		   labels_text(list->sids.labels, list->sids.label_count, labels));
 	if (list->reason[0])
-		vty_out(vty, "    %s\n", list->reason);
+		print_line(vty, 4, "%s", list->reason);
 
 	darr_foreach_p (list->nexthops.primaries, hop) {
-		print_hop(vty, "to", hop);
+		print_hop(vty, 4, "to", hop);
 		for (size_t i = 0; i < hop->backup_count; i++)
-			print_hop(vty, "  backup", &list->nexthops.backups[hop->backups[i]]);
+			print_hop(vty, 6, "backup", &list->nexthops.backups[hop->backups[i]]);
 	}
 }
 
@@ -153,7 +170,7 @@ static void print_policy(struct vty *vty, const struct policy *policy)
 	vty_out(vty, "%s: %s\n", policy_key_text(&policy->key, name),
 		mpte_status_name(policy->status));
 	if (policy->reason[0])
-		vty_out(vty, "  %s\n", policy->reason);
+		print_line(vty, 2, "%s", policy->reason);
 	if (policy->config.dag[0])
 		vty_out(vty, "  DAG %s\n", policy->config.dag);
 	if (policy->binding.label)
@@ -209,7 +226,7 @@ static void show_warning(struct vty *vty, struct json_object *array, const char 
 	if (array)
 		json_array_string_add(array, text);
 	else
-		vty_out(vty, "Warning: %s\n", text);
+		print_line(vty, 0, "Warning: %s", text);
 }
 
 /* The kernel settings that drop labelled traffic without a word, on the links of the IGP. */
@@ -316,31 +333,36 @@ DEFPY(show_mpte, show_mpte_cmd,
 	return json ? vty_json(vty, json) : CMD_SUCCESS;
 }
 
+static void print_ted_edge(struct vty *vty, const struct ted_edge *edge)
+{
+	char ends[TED_TEXT_SIZE], bandwidth[TED_TEXT_SIZE], sid[TED_TEXT_SIZE] = "";
+	const struct ted_link_info *link = &edge->link->info;
+
+	if (link->adjacency_sid[TED_IPV4])
+		snprintf(sid, sizeof(sid), ", adjacency SID %u", link->adjacency_sid[TED_IPV4]);
+	print_line(vty, 2, "%s, metric %u, bandwidth %s%s", ted_edge_text(edge, TED_IPV4, ends),
+		   link->igp_metric, ted_bandwidth_text(link->max_bandwidth, bandwidth), sid);
+}
+
 static void print_ted_node(struct vty *vty, const struct ted_node *node)
 {
 	const struct ted_prefix_info *sid = ted_node_sid(node, TED_IPV4);
-	char text[TED_TEXT_SIZE];
+	char id[TED_TEXT_SIZE], srgb[TED_TEXT_SIZE] = "", node_sid[TED_TEXT_SIZE] = "";
 
-	vty_out(vty, "Router %s", ted_node_text(node, TED_IPV4, text));
-	if (node->info.name[0])
-		vty_out(vty, " %pSQq", node->info.name);
+	ted_node_text(node, TED_IPV4, id);
 	if (node->info.srgb.size)
-		vty_out(vty, ", SRGB %u-%u", node->info.srgb.base,
-			node->info.srgb.base + node->info.srgb.size - 1);
+		snprintf(srgb, sizeof(srgb), ", SRGB %u-%u", node->info.srgb.base,
+			 node->info.srgb.base + node->info.srgb.size - 1);
 	if (sid)
-		vty_out(vty, ", node SID %s %u", sid->sid_is_label ? "label" : "index", sid->sid);
-	vty_out(vty, "\n");
+		snprintf(node_sid, sizeof(node_sid), ", node SID %s %u",
+			 sid->sid_is_label ? "label" : "index", sid->sid);
+	if (node->info.name[0])
+		print_line(vty, 0, "Router %s %pSQq%s%s", id, node->info.name, srgb, node_sid);
+	else
+		print_line(vty, 0, "Router %s%s%s", id, srgb, node_sid);
 
-	for (size_t i = 0; i < node->edge_count; i++) {
-		const struct ted_link_info *link = &node->edges[i].link->info;
-
-		vty_out(vty, "  %s, metric %u", ted_edge_text(&node->edges[i], TED_IPV4, text),
-			link->igp_metric);
-		vty_out(vty, ", bandwidth %s", ted_bandwidth_text(link->max_bandwidth, text));
-		if (link->adjacency_sid[TED_IPV4])
-			vty_out(vty, ", adjacency SID %u", link->adjacency_sid[TED_IPV4]);
-		vty_out(vty, "\n");
-	}
+	for (size_t i = 0; i < node->edge_count; i++)
+		print_ted_edge(vty, &node->edges[i]);
 }
 
 DEFPY(show_mpte_ted, show_mpte_ted_cmd, "show mpls mpte ted [json$uj]",

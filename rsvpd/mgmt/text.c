@@ -143,28 +143,10 @@ static char *value_text(const char *key, struct json_object *value)
 	return text;
 }
 
-/* Goes on from "column" in the current line; further lines start at "margin". */
-static void print_wrapped(struct vty *vty, unsigned int column, unsigned int margin,
-			  const char *text)
-{
-	while (column + strlen(text) > TEXT_WIDTH) {
-		int room = TEXT_WIDTH - (int)column, cut = room;
-
-		while (cut > 0 && text[cut] != ' ')
-			cut--;
-		if (!cut)
-			cut = room;
-		vty_out(vty, "%.*s\n%*s", cut, text, (int)margin, "");
-		text += cut + (text[cut] == ' ');
-		column = margin;
-	}
-	vty_out(vty, "%s\n", text);
-}
-
 void text_paragraph(struct vty *vty, unsigned int indent, const char *label, const char *text)
 {
 	vty_out(vty, "%*s%s: ", (int)indent, "", label);
-	print_wrapped(vty, indent + strlen(label) + 2, indent + 2 * INDENT, text);
+	vty_out_wrapped(vty, indent + strlen(label) + 2, indent + 2 * INDENT, text);
 }
 
 /* Objects and sentences get a line each; words and numbers share one. */
@@ -212,7 +194,7 @@ static void print_lines(struct vty *vty, unsigned int indent, const char *key,
 		} else {
 			text = value_text(key, entry);
 			vty_out(vty, "%*s", (int)indent, "");
-			print_wrapped(vty, indent, indent + 2 * INDENT, text);
+			vty_out_wrapped(vty, indent, indent + 2 * INDENT, text);
 			darr_free(text);
 		}
 	}

@@ -11,7 +11,7 @@
 #include "lib/json.h"
 #include "lib/vty.h"
 
-#define TEXT_WIDTH 100
+#include "lib-glue/vty_wrap.h"
 
 /* A table is an array of these that ends with an empty one. */
 struct text_column {
