@@ -8,8 +8,8 @@ import struct
 import sys
 from contextlib import contextmanager
 
-from harness import TIMEOUT
-from labkit.system import run
+from harness import TIMEOUT, eventually
+from labkit.system import ROOT, run
 
 # From FRR's lib/mgmt_msg.h and lib/mgmt_msg_native.h.
 FRAME = struct.Struct("=II")
@@ -41,10 +41,34 @@ def reload(router, config):
     run([sys.executable, script, "--reload", "--stdout", *options, router.config_file])
 
 
+def expect_text(router, what, pattern):
+    """Wait for the text of "show mpls rsvp" to match, wherever its lines were broken."""
+
+    def matches():
+        text = " ".join(router.vtysh(f"show mpls rsvp {what}").split())
+        assert re.search(pattern, text), text
+        return True
+
+    eventually(matches)
+
+
 def yang_state(router, path=""):
     """The "state" container, with all below the path."""
     data = json.loads(router.vtysh(f"show mgmt get-data /frr-rsvpd:rsvp/state{path}"))
     return data["frr-rsvpd:rsvp"]["state"]
+
+
+def documented_errors(router, source):
+    """The title of each code in a file of error references, once "show error" has explained it."""
+    titles = re.findall(r'\.title =\s+"(.*)",', (ROOT / source).read_text())
+    listed = re.findall(r"(?m)^Error (\d+) - (.*)", router.vtysh("show error all"))
+    ours = {code: title for code, title in listed if title in titles}
+    assert sorted(ours.values()) == sorted(titles)
+
+    text = router.vtysh(*(f"show error {code}" for code in ours))
+    explained = r"Error (\d+) - (.*)\n=+\nDescription:\n.+\n\nRecommendation:\n.+"
+    assert dict(re.findall(explained, text)) == ours
+    return ours
 
 
 def rpc(router, name, **arguments):

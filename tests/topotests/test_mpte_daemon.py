@@ -2,10 +2,11 @@
 """mpted on one router of a square, with each IGP: resolution, refusals and state."""
 
 import json
+import re
 import signal
 
 import pytest
-from operating import notifications
+from operating import documented_errors, notifications
 
 from harness import eventually, expect_json, running_network
 from labkit import mpte
@@ -182,6 +183,45 @@ def test_the_configuration_comes_back_and_outlives_restarts(a):
 
     a.configure("no mpls mpte")
     eventually(lambda: not entry(a, 24000) and "192.0.2.0/24" not in a.json("show ip route"))
+
+
+@one_igp
+def test_every_show_fits_100_columns_and_loses_nothing(a):
+    labels = " ".join(str(1_000_000 + number) for number in range(12))
+    far = "2001:db8:1111:2222:3333:4444:5555:6666"
+    route = "2001:db8:1111:2222:3333:4444:5555:0/112"
+    a.load(f"""mpls mpte
+         maximum-sid-depth 12
+         junction color 4294967295
+          dag {"d" * 63}
+          segment-list 1 weight 65535 via {TO_B} labels {labels}
+          segment-list 2 via {far} labels {labels}
+         exit
+         policy color 4294967294 endpoint {far}
+          route {route}
+          segment-list 1 via {TO_B} labels 30000
+         exit
+        exit
+        """)
+    expect_junction(a, state="up")
+    expect_json(a, "show mpls mpte policy", {"policies": [{"state": "up"}]})
+
+    text = a.vtysh(*(f"show mpls mpte {what}" for what in ("", "junction", "policy", "ted")))
+    assert max(map(len, text.splitlines())) <= 100, text
+    for whole in (
+        f"via {far}, labels {labels}",
+        f"to {TO_B} on A-B, push {labels}",
+        f"Warning: Linux cannot route {route} to the IPv4 next hops of color 4294967294",
+        f"Router {SQUARE.loopback('D')}",
+    ):
+        assert whole in " ".join(text.split())
+
+
+@one_igp
+def test_show_error_explains_the_code_of_a_warning(a):
+    junction(a, f"segment-list 1 weight 0 via {TO_B}", color=123)
+    (code,) = eventually(lambda: set(re.findall(r"EC (\d+)\] junction color 123", a.log("mpted"))))
+    assert code in documented_errors(a, "mpted/log.c")
 
 
 @one_igp

@@ -11,13 +11,14 @@ import re
 from contextlib import contextmanager
 
 import pytest
-from operating import notifications, reload, rpc, yang_state
+from operating import documented_errors, expect_text, notifications, reload, rpc, yang_state
 
 from harness import eventually, expect_json, running_network
 from labkit.topology import Topology
 
 TOPOLOGY = Topology("A-B B-C B-D C-D")
 TAIL = TOPOLOGY.loopback("C")
+DIRECT = [TOPOLOGY.address(port) for port in ("B-A", "C-B")]
 LONG_NAME = "a-tunnel-with-a-name-that-is-as-long-as-any-name-is-allowed-to-"
 TIMERS = """\
  hello-interval 2
@@ -76,7 +77,12 @@ def settle(network):
 
 @pytest.fixture(scope="module")
 def started():
-    with running_network(TOPOLOGY, {name: config_of(name) for name in TOPOLOGY.routers}) as network:
+    configs = {name: config_of(name).replace(TUNNELS, "") for name in TOPOLOGY.routers}
+    with running_network(TOPOLOGY, configs) as network:
+        # Any sooner, and MAIN could come up by way of D and stay there.
+        path = f"show mpls rsvp path destination {TAIL}"
+        eventually(lambda: network["A"].json(path)["hops"] == DIRECT)
+        network["A"].load(f"mpls rsvp\n{TUNNELS}exit\n")
         yield network
 
 
@@ -88,17 +94,6 @@ def network(started):
 
 def show(router, what):
     return router.vtysh(f"show mpls rsvp {what}")
-
-
-def expect_text(router, what, pattern):
-    """Wait for a show command's text to match, wherever its lines were broken."""
-
-    def matches():
-        text = " ".join(show(router, what).split())
-        assert re.search(pattern, text), text
-        return True
-
-    eventually(matches)
 
 
 def tunnel(router, name):
@@ -164,14 +159,23 @@ def test_other_lists_are_filtered(network):
 def test_lsp_detail_tells_of_protection_refresh_and_events(network):
     (bypass,) = network["B"].json("show mpls rsvp bypass")["bypasses"]
     (group,) = network["B"].json("show mpls rsvp summary-frr")["groups"]
-    for line in (
-        f"Bypass: {bypass['name']}",
-        f"Group: {group['id']}",
-        "Sent: 1200 s",
-        "bypass assigned",
+    refresh = "State: up Refresh: Sent: 1200 s Reason: RI-RSVP is in use Received: 1200 s"
+    for pattern in (
+        f"Upstream hops: Address: {TOPOLOGY.address('A-B')} Interface: B-A {refresh}",
+        f"Downstream hop: Address: {TOPOLOGY.address('C-B')} Interface: B-C {refresh}",
+        f"Bypass: {re.escape(bypass['name'])} Protects: link In use: no",
+        f"Merge point: {TAIL} Merge label: 3 Group: {group['id']} Summary FRR: yes",
+        r"Events: \d+ s ago: created .*\d+ s ago: up",
+        r"Events: .* \d+ s ago: bypass assigned",
     ):
-        expect_text(network["B"], "lsp name MAIN detail", re.escape(line))
-    expect_text(network["C"], "lsp name MAIN detail", "Merge point: Roles: link")
+        expect_text(network["B"], "lsp name MAIN detail", pattern)
+    plr = f"address {TOPOLOGY.loopback('B')}, group {group['id']}, acknowledged yes"
+    expect_text(network["C"], "lsp name MAIN detail", f"Merge point: Roles: link PLRs: {plr}")
+
+
+@pytest.mark.parametrize("source", ["rsvpd/bridge/errors.c", "lib-glue/errors.c"])
+def test_show_error_explains_every_code(started, source):
+    assert documented_errors(started["A"], source)
 
 
 def test_path_is_computed_without_signalling(network):
@@ -401,7 +405,10 @@ def test_missing_te_export_is_explained(network):
 
 
 def test_repair_and_neighbor_loss_are_notified(network):
-    with notifications(network["B"]) as heard:
+    router = network["B"]
+    with notifications(router) as heard:
         network.set_link("C-B", up=False)
         heard.expect("local-repair", interface="B-C", address=TOPOLOGY.address("C-B"), lsps=1)
         assert heard.expect("neighbor-lost", address=TOPOLOGY.address("C-B"))["reason"]
+    (code,) = eventually(lambda: re.findall(r"EC (\d+)\] .*\(B-C\) lost", router.log("rsvpd"))[-1:])
+    assert re.search(f"Error {code} - .*neighbor", router.vtysh(f"show error {code}"))
