@@ -320,6 +320,8 @@ static void describe_neighbor(const struct rsvp_neighbor *neighbor, void *arg)
 	add_age(json, "helloChangeSeconds", walk->rsvp, status.hello_changed_at);
 	add_age(json, "lastHeardSeconds", walk->rsvp, status.heard_at);
 	json_object_int_add(json, "losses", neighbor->losses);
+	if (status.last_loss)
+		json_object_string_add(json, "lastLoss", status.last_loss);
 	json_object_int_add(json, "gracefulRestarts", neighbor->recoveries);
 	json_object_int_add(json, "queuedMessages", (int64_t)rsvp_neighbor_backlog(neighbor));
 	json_object_int_add(json, "unacknowledgedMessages", (int64_t)status.unacknowledged);
