@@ -14,11 +14,18 @@
 DEFINE_MTYPE_STATIC(RSVPD, ENABLED_INTERFACE, "RSVP enabled interface");
 
 #define BITS_PER_MEGABIT 1000000
+#define ADDRESS_WAIT_MS 200
 
 /* The `info` of a libfrr interface while RSVP is configured on it. */
 struct enabled_interface {
+	struct bridge *bridge;
 	ifindex_t ifindex;
 	unsigned int problems_logged;
+
+	/* How many addresses it had when it was last up, and whether it has been down since. */
+	size_t address_count;
+	bool was_down;
+	struct event *t_addresses;
 };
 
 static struct ipaddr host_of(const struct prefix *prefix)
@@ -81,6 +88,53 @@ static void log_problems(struct interface *ifp)
 	enabled->problems_logged = problems;
 }
 
+/* Link-local ones return late, after duplicate address detection, and number no link. */
+static size_t count_addresses(const struct interface *ifp)
+{
+	const struct connected *connected;
+	size_t count = 0;
+
+	frr_each (if_connected_const, ifp->connected, connected)
+		count += connected->address->family != AF_INET6 ||
+			 !IN6_IS_ADDR_LINKLOCAL(&connected->address->u.prefix6);
+	return count;
+}
+
+static void interface_changed(void *arg, struct interface *ifp);
+
+static void stop_awaiting_addresses(struct event *event)
+{
+	struct interface *ifp = EVENT_ARG(event);
+	struct enabled_interface *enabled = ifp->info;
+
+	enabled->was_down = false;
+	interface_changed(enabled->bridge, ifp);
+}
+
+/*
+ * zebra withdraws the addresses of a link that goes down, and repeats them only after it has said
+ * that the link is back. In between, the engine would take the link for an unnumbered one, and then
+ * lose its neighbours again to a change of address.
+ */
+static bool awaits_addresses(struct interface *ifp)
+{
+	struct enabled_interface *enabled = ifp->info;
+
+	if (!enabled)
+		return false;
+	if (if_is_operative(ifp) && enabled->was_down &&
+	    count_addresses(ifp) < enabled->address_count) {
+		event_add_timer_msec(enabled->bridge->loop, stop_awaiting_addresses, ifp,
+				     ADDRESS_WAIT_MS, &enabled->t_addresses);
+		return true;
+	}
+	event_cancel(&enabled->t_addresses);
+	enabled->was_down = !if_is_operative(ifp);
+	if (!enabled->was_down)
+		enabled->address_count = count_addresses(ifp);
+	return false;
+}
+
 static void disable(struct bridge *bridge, struct interface *ifp)
 {
 	struct enabled_interface *enabled = ifp->info;
@@ -88,6 +142,7 @@ static void disable(struct bridge *bridge, struct interface *ifp)
 	if (!enabled)
 		return;
 	io_intercept(bridge->io, enabled->ifindex, false);
+	event_cancel(&enabled->t_addresses);
 	XFREE(MTYPE_ENABLED_INTERFACE, ifp->info);
 }
 
@@ -95,7 +150,9 @@ static void enable(struct bridge *bridge, struct interface *ifp)
 {
 	struct enabled_interface *enabled = XCALLOC(MTYPE_ENABLED_INTERFACE, sizeof(*enabled));
 
+	enabled->bridge = bridge;
 	enabled->ifindex = ifp->ifindex;
+	enabled->address_count = count_addresses(ifp);
 	ifp->info = enabled;
 	if (!io_intercept(bridge->io, ifp->ifindex, true))
 		flog_err(EC_RSVP_SOCKET, "%s: cannot open the Router Alert socket: %s", ifp->name,
@@ -131,6 +188,8 @@ static void interface_changed(void *arg, struct interface *ifp)
 {
 	struct bridge *bridge = arg;
 
+	if (awaits_addresses(ifp))
+		return;
 	report_link(bridge_input(bridge), ifp);
 	if (follow_configuration(bridge, ifp))
 		log_problems(ifp);
