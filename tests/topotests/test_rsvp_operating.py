@@ -410,5 +410,7 @@ def test_repair_and_neighbor_loss_are_notified(network):
         network.set_link("C-B", up=False)
         heard.expect("local-repair", interface="B-C", address=TOPOLOGY.address("C-B"), lsps=1)
         assert heard.expect("neighbor-lost", address=TOPOLOGY.address("C-B"))["reason"]
-    (code,) = eventually(lambda: re.findall(r"EC (\d+)\] .*\(B-C\) lost", router.log("rsvpd"))[-1:])
+    (code,) = eventually(
+        lambda: re.findall(r"EC (\d+)\] neighbor .* lost", router.log("rsvpd"))[-1:]
+    )
     assert re.search(f"Error {code} - .*neighbor", router.vtysh(f"show error {code}"))
