@@ -121,11 +121,16 @@ def _job(command: Command, scratch: Path, interactive: bool) -> str:
     )
 
 
+def _has_kvm() -> bool:
+    """Some virtual machines have a /dev/kvm without hardware behind it, where Linux never boots."""
+    hardware = re.search(r"\b(vmx|svm)\b", Path("/proc/cpuinfo").read_text())
+    return bool(hardware) and os.access("/dev/kvm", os.R_OK | os.W_OK)
+
+
 def _qemu(kernel: Path, initramfs: Path, console_log: Path) -> Command:
-    kvm = os.access("/dev/kvm", os.R_OK | os.W_OK)
     return [
         "qemu-system-x86_64",
-        *(["-accel", "kvm"] if kvm else []),
+        *(["-accel", "kvm"] if _has_kvm() else []),
         *("-accel", "tcg,thread=multi", "-smp", "2", "-m", MEMORY),
         *("-nodefaults", "-nic", "none", "-display", "none", "-no-reboot"),
         *("-kernel", kernel / f"boot/vmlinuz-{_version(kernel)}", "-initrd", initramfs),
