@@ -13,7 +13,8 @@ FAMILIES = {"v4": False, "v6": True}
 STEERED = {"v4": "198.51.100.{}", "v6": "2001:db8:aa::{}"}
 PREFIXES = {"v4": "198.51.100.0/24", "v6": "2001:db8:aa::/64"}
 REPAIR_MODULE_LABELS = set(range(16, 272)) if kernel_has_mpls() else set()
-FAST_TIMERS = f" hello-interval {4 if in_guest() else 1}\n retry-interval 1\n no auto-bypass\n"
+HELLO_INTERVAL = 4 if in_guest() else 1
+FAST_TIMERS = f" hello-interval {HELLO_INTERVAL}\n retry-interval 1\n no auto-bypass\n"
 
 
 def router_config(topology, name, settings=""):
@@ -97,3 +98,15 @@ def traffic_in_both_families(network, head, tail, count):
         for stream in streams:
             stream.wait_until_flowing()
         yield streams
+
+
+def outage_ms(stream):
+    """Wait until every flow arrives again. Returns the longest outage since the last report."""
+    reports = []
+
+    def flowing():
+        reports.append(stream.report())
+        return reports[-1].flowing
+
+    eventually(flowing)
+    return sum(report.outage_ms for report in reports)

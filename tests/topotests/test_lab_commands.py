@@ -1,18 +1,21 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""tools/lab router, tools/lab vtysh and tools/package series, as scripts outside use them."""
+"""The commands of tools/lab, and tools/package series, as people and scripts use them."""
 
+import io
 import json
 import os
 import shutil
 import subprocess
+from collections import Counter
 from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
 from harness import eventually
-from labkit import frr
-from labkit.system import ROOT, run
+from labkit import demo, frr, guest, shell
+from labkit.system import ROOT, LabError, run
+from labkit.traffic import Report
 from release import series
 
 LAB = ROOT / "tools/lab"
@@ -86,6 +89,56 @@ def test_missing_namespace_or_unreadable_file_is_named(netns, tmp_path):
     assert "UTF-16" in lab("router", netns, tmp_path / "wide.conf").stderr
     assert "absent.conf" in lab("router", netns, tmp_path / "absent.conf").stderr
     assert f"'{netns}-absent'" in lab("router", f"{netns}-absent", os.devnull).stderr
+
+
+def test_shell_runs_commands_on_the_demo_network_and_removes_it(monkeypatch, capfd):
+    """On this kernel, whether or not it has MPLS: no command here needs it."""
+    dialogue = {
+        "b show mpls rsvp lsp name TO-D-100": "TO-D-100",
+        "sh B ip -brief link show B-C": "LOWER_UP",
+        "cut b-c": "",
+        "sh C ip -brief link show C-B": " DOWN ",
+        "restore C-B": "",
+        "sh B ip -brief link show dev B-C": "LOWER_UP",
+        "A show nonsense": "Unknown command",
+        "cut A-D": "there is no link 'A-D', only A-B B-C",
+        "sh Z": "there is no router 'Z', only A B C D E F",
+        "reboot": "'reboot' is not a command here",
+        "help": "[A]-[B]-[C]-[D]",
+        "quit": "",
+    }
+    monkeypatch.setattr(guest, "require_mpls", lambda interactive: None)
+    monkeypatch.setattr("sys.stdin", io.StringIO("\n".join([*dialogue, "help"])))
+    assert shell.run_shell() == 0
+
+    greeting, *answers = capfd.readouterr().out.split("lab> ")
+    assert "The network is up" in greeting
+    for (line, expected), answer in zip(dialogue.items(), answers, strict=True):
+        assert expected in answer if expected else answer == "", line
+    assert f"lab{os.getpid()}-" not in run(["ip", "netns", "list"])
+
+
+SUMMARY = {demo.BYPASS_PATH: 1}
+ONE_BY_ONE = {demo.LSP_PATH: 100, demo.LSP_RESV: 100}
+
+
+@pytest.mark.parametrize(
+    ("on", "off", "complaint"),
+    [
+        ({}, ONE_BY_ONE, "0 Paths for 1 bypass"),
+        ({demo.BYPASS_PATH: 2}, ONE_BY_ONE, "2 Paths for 1 bypass"),
+        (SUMMARY | {demo.LSP_PATH: 1}, ONE_BY_ONE, "LSP by LSP"),
+        (SUMMARY | {demo.LSP_RESV: 1}, ONE_BY_ONE, "LSP by LSP"),
+        (SUMMARY, ONE_BY_ONE | {demo.LSP_PATH: 99}, "99 Paths for 100 LSPs"),
+    ],
+)
+def test_demo_fails_on_the_wrong_messages(on, off, complaint):
+    def repair(messages):
+        return demo.Repair("", "", Report([]), Counter(messages), bypasses=1)
+
+    demo.judge(repair(SUMMARY), repair(ONE_BY_ONE))
+    with pytest.raises(LabError, match=complaint):
+        demo.judge(repair(on), repair(off))
 
 
 def test_exported_series_applies_with_git_am(tmp_path):

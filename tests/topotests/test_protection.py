@@ -9,14 +9,17 @@ from collections import Counter
 import pytest
 from lsps import (
     FAMILIES,
+    HELLO_INTERVAL,
     events_of,
     expect_lsps,
     explicit_paths,
     lsps_of,
+    outage_ms,
     router_config,
     traffic_in_both_families,
     tunnels,
 )
+from operating import expect_text
 
 from harness import eventually, expect_json, running_network
 from labkit.tap import Tap
@@ -35,7 +38,15 @@ ROUTES = {
     "D": {"C": "C", "F": "ABF"},
     "F": {"B": "ABC", "D": "D"},
 }
-FAILURES = {"link": ["C-B"], "node": ["C-B", "C-D"]}
+ENDS_OF_B_C = {"B": "B-C", "C": "C-B"}
+PORTS_OF_C = ["C-B", "C-D"]
+FAILURES = {"link": ["C-B"], "node": PORTS_OF_C}
+DROP = "root pfifo limit 0"
+
+# Hellos take at least 2.5 intervals to notice a failure, and the head end has no other path.
+# So only a repair on the loss of carrier, or by BFD, can be this fast.
+REPAIR_MS = 1000 * HELLO_INTERVAL
+BFD_DETECTION_MS = 3 * 300
 
 
 def static_routes(name, only_to="ABCDF"):
@@ -97,17 +108,35 @@ def expect_protected(network, capable=LSPS):
 @pytest.fixture
 def network(started):
     """Whatever a test broke is mended, and the LSPs find their way back by themselves."""
+    if not started["C"].running:
+        revive_c(started)
     expect_protected(started)
     for router in started.routers.values():
         router.vtysh("clear mpls rsvp counters")
     yield started
-    for port in FAILURES["node"]:
-        started.set_link(port, up=True)
+    mend(started)
+
+
+def mend(network):
+    for port in PORTS_OF_C:
+        network.set_link(port, up=True)
 
 
 def fail(network, failure):
     commands = "".join(f"link set {port} down\n" for port in FAILURES[failure])
     network["C"].run(["ip", "-batch", "-"], stdin=commands)
+
+
+def crash_c(network):
+    """C neither signals nor forwards any more, but its links keep their carrier."""
+    network["C"].run(" && ".join(f"tc qdisc replace dev {port} {DROP}" for port in PORTS_OF_C))
+    network["C"].kill()
+
+
+def revive_c(network):
+    router = network["C"]
+    router.run("; ".join(f"tc qdisc replace dev {port} root noqueue" for port in PORTS_OF_C))
+    router.start(router.config_file.read_text())
 
 
 def expect_repaired(network, summary_merges=LSPS):
@@ -117,6 +146,12 @@ def expect_repaired(network, summary_merges=LSPS):
     assert events_of(network["B"])["repairFailures"] == 0
     tunnels_at_a = network["A"].json("show mpls rsvp tunnel")["tunnels"]
     assert [tunnel["state"] for tunnel in tunnels_at_a.values()] == ["up"] * LSPS
+
+
+def c_as_seen_by_b(network):
+    neighbors = network["B"].json("show mpls rsvp neighbor interface B-C")["neighbors"]
+    assert len(neighbors) == len(FAMILIES)
+    return neighbors
 
 
 def signalling(tap):
@@ -138,6 +173,66 @@ def test_repair_takes_one_path_for_each_bypass(network, failure):
         expect_lsps(network["C"])
         seen = signalling(tap)
     assert (seen["Path", "B"], seen["Path", "A"], seen["Resv", "A"]) == (BYPASSES, 0, 0)
+
+    # zebra reports the link before its addresses. That must not count as another loss.
+    mend(network)
+    expect_protected(network)
+    assert {neighbor["lastLoss"] for neighbor in c_as_seen_by_b(network)} == {
+        "the interface is down"
+    }
+
+
+def detail_of(router, role):
+    """The protected LSPs by name."""
+    lsps = router.json(f"show mpls rsvp lsp role {role} detail")["lsps"]
+    return {lsp["name"]: lsp for lsp in lsps if not lsp["name"].startswith("AROUND-C")}
+
+
+def test_hellos_find_a_dead_node_whose_links_stay_up(network):
+    """RFC 9705 4.3.3: D keeps the LSPs as B's NP-MP, and ends with only the state of the backup."""
+
+    def identities():
+        return {
+            (name, lsp["name"]): (lsp["lspId"], lsp["inLabel"])
+            for name, role in (("A", "ingress"), ("B", "transit"), ("D", "egress"))
+            for lsp in detail_of(network[name], role).values()
+        }
+
+    def settled():
+        for name, lsp in detail_of(network["D"], "egress").items():
+            plr = TOPOLOGY.loopback("B", ipv6=name.endswith("v6"))
+            (hop,) = lsp["upstreamHops"]
+            assert (hop["address"], hop["state"], hop["backup"]) == (plr, "up", "summary-frr")
+            assert "mergePoint" not in lsp
+        for name, lsp in detail_of(network["B"], "transit").items():
+            merge_point = TOPOLOGY.loopback("D", ipv6=name.endswith("v6"))
+            assert (lsp["downstreamHop"]["state"], lsp["outInterface"]) == ("lost", "B-F")
+            assert (lsp["backupHop"]["address"], lsp["backupHop"]["state"]) == (merge_point, "up")
+        for lsp in detail_of(network["A"], "ingress").values():
+            at_b, at_d = lsp["recordedDownstream"]
+            assert "in-use" in at_b["flags"]
+            assert at_d["nodeId"] == lsp["destination"]
+        return True
+
+    expect_text(network["D"], "lsp name T1-v4 detail", "Merge point: Roles: node PLRs:")
+    before = identities()
+    with Tap(network["B"], "B-F") as tap:
+        crash_c(network)
+        expect_repaired(network)
+        eventually(settled)
+        seen = signalling(tap)
+
+    assert (seen["Path", "B"], seen["Path", "A"], seen["Resv", "A"]) == (BYPASSES, 0, 0)
+    for neighbor in c_as_seen_by_b(network):
+        assert neighbor["lastLoss"].endswith("Hello session is down")
+    assert "LOWER_UP" in network["B"].run("ip link show B-C")
+    assert identities() == before
+    expect_lsps(network["A"], ingress=LSPS)
+    expect_lsps(network["B"], ingress=BYPASSES, transit=LSPS)
+    expect_lsps(network["F"], transit=BYPASSES)
+    expect_lsps(network["D"], egress=LSPS + BYPASSES)
+    expect_text(network["B"], "lsp name T1-v4 detail", "In use: yes .* s ago: repaired locally")
+    expect_text(network["D"], "lsp name T1-v4 detail", "s ago: backup merged by Summary FRR")
 
 
 def test_teardown_during_repair_leaves_nothing(network):
@@ -174,6 +269,13 @@ def test_legacy_node_in_the_path_shortens_the_refresh_and_times_out(network):
     network["C"].configure("mpls rsvp\n no summary-frr\n no ri-rsvp")
     eventually(lambda: refresh_toward_c() == {1000})
     expect_protected(network)
+    for name, hop, refresh in (
+        ("B", "Interface: B-C", "1 s Reason: the next hop lacks RI-RSVP Received: 30 s"),
+        ("C", "Interface: C-B", "30 s Reason: RI-RSVP is off on this router Received: 1 s"),
+        ("D", "Interface: D-C", "30 s Reason: the previous hop lacks RI-RSVP Received: 30 s"),
+    ):
+        pattern = f"{hop} State: up Refresh: Sent: {refresh}"
+        expect_text(network[name], "lsp name T1-v4 detail", pattern)
 
     fail(network, "link")
     expect_repaired(network)
@@ -184,40 +286,48 @@ def test_legacy_node_in_the_path_shortens_the_refresh_and_times_out(network):
 
 
 @pytest.fixture
-def silence(network):
-    """Makes B-C lose every packet while it keeps its carrier. Only BFD notices in time."""
-    ends = {"B": "B-C", "C": "C-B"}
-
-    def bfd_states(name):
-        neighbors = network[name].json(f"show mpls rsvp neighbor interface {ends[name]}")
+def bfd(network):
+    def states(name):
+        neighbors = network[name].json(f"show mpls rsvp neighbor interface {ENDS_OF_B_C[name]}")
         return [neighbor["bfd"] for neighbor in neighbors["neighbors"]]
 
-    def drop_everything():
-        for name, port in ends.items():
-            network[name].run(f"tc qdisc add dev {port} root pfifo limit 0")
-
-    for name, port in ends.items():
+    for name, port in ENDS_OF_B_C.items():
         network[name].configure(f"mpls rsvp\n interface {port}\n bfd")
-    eventually(lambda: bfd_states("B") == bfd_states("C") == ["up"] * len(FAMILIES))
+    eventually(lambda: states("B") == states("C") == ["up"] * len(FAMILIES))
+    yield
+    for name, port in ENDS_OF_B_C.items():
+        if network[name].running:
+            network[name].configure(f"mpls rsvp\n interface {port}\n no bfd")
+
+
+@pytest.fixture
+def silence(network, bfd):
+    """Makes B-C lose every packet while it keeps its carrier. Only BFD notices in time."""
+
+    def drop_everything():
+        for name, port in ENDS_OF_B_C.items():
+            network[name].run(f"tc qdisc add dev {port} {DROP}")
+
     yield drop_everything
-    for name, port in ends.items():
+    for name, port in ENDS_OF_B_C.items():
         network[name].run(f"tc qdisc delete dev {port} root")
-        network[name].configure(f"mpls rsvp\n interface {port}\n no bfd")
 
 
 def test_bfd_repairs_a_failure_that_leaves_the_carrier_up(network, silence):
-    logged = len(network["B"].log("rsvpd"))
     silence()
     expect_repaired(network)
-    assert "BFD" in network["B"].log("rsvpd")[logged:]
+    assert {neighbor["lastLoss"] for neighbor in c_as_seen_by_b(network)} == {"BFD is down"}
 
 
-def expect_traffic_survives(network, break_something):
+def expect_traffic_survives(network, break_something, detection_ms=0):
     with traffic_in_both_families(network, "A", "D", PER_FAMILY) as streams:
         break_something()
         expect_repaired(network)
-        for stream in streams:
-            stream.wait_until_flowing()
+        outages = [outage_ms(stream) for stream in streams]
+        print(f"Outages in ms: {outages}")
+        assert max(outages) < detection_ms + REPAIR_MS
+        if detection_ms:
+            assert min(outages) > 0, "the failure never stopped the traffic"
         with Tap(network["B"], "B-F") as tap:
             for stream in streams:
                 assert stream.report().lost == 0
@@ -233,7 +343,7 @@ def test_traffic_moves_to_the_bypass(network, failure):
 
 @pytest.mark.forwarding
 def test_traffic_moves_to_the_bypass_when_bfd_fails(network, silence):
-    expect_traffic_survives(network, silence)
+    expect_traffic_survives(network, silence, BFD_DETECTION_MS)
 
 
 @pytest.mark.forwarding
@@ -248,3 +358,9 @@ def test_backup_path_goes_through_the_bypass_where_ip_has_no_route(network):
     assert labelled.count("Path") >= LSPS
     network["B"].configure(static_routes("B", only_to="D"))
     network["D"].configure("mpls rsvp\n summary-frr")
+
+
+# Last, since C is slow to start again in the guest.
+@pytest.mark.forwarding
+def test_traffic_moves_to_the_bypass_when_the_node_dies(network, bfd):
+    expect_traffic_survives(network, lambda: crash_c(network), BFD_DETECTION_MS)

@@ -32,6 +32,7 @@ class Repair:
     stacks_after: str
     traffic: Report
     messages: Counter[str]
+    bypasses: int
 
 
 def _label_stacks(network: Network, traffic: Traffic) -> str:
@@ -89,6 +90,11 @@ def _merges(network: Network) -> int:
     return int(network["D"].json("show mpls rsvp counters")["events"]["merges"])
 
 
+def _bypasses_in_use(network: Network) -> int:
+    lsps = network["B"].json("show mpls rsvp lsp role transit detail")["lsps"]
+    return len({lsp["localRepair"]["bypass"] for lsp in lsps if lsp["protection"] == "in-use"})
+
+
 def _cut(network: Network, traffic: Traffic) -> Repair:
     with Tap(network["B"], "B-F") as tap:
         traffic.wait_until_flowing()
@@ -105,7 +111,8 @@ def _cut(network: Network, traffic: Traffic) -> Repair:
     report = traffic.report()
     if not report.flowing:
         raise LabError(f"the traffic did not recover: {report.lost} of {report.sent} packets lost")
-    return Repair(stacks_before, _label_stacks(network, traffic), report, messages)
+    stacks_after = _label_stacks(network, traffic)
+    return Repair(stacks_before, stacks_after, report, messages, _bypasses_in_use(network))
 
 
 def _start_over_without_summary_frr(network: Network) -> None:
@@ -131,6 +138,7 @@ def _print_report(on: Repair, off: Repair) -> None:
     row("packets lost", on.traffic.lost, off.traffic.lost)
     carrying = [sum(flow.flowing for flow in repair.traffic.flows) for repair in (on, off)]
     row(f"LSPs that carry traffic, of {LSPS}", *carrying)
+    row("bypasses of B in use", on.bypasses, off.bypasses)
 
     print("\nRSVP messages between B and D after the cut, Hellos aside")
     for name in sorted({BYPASS_PATH, LSP_PATH, LSP_RESV, *on.messages, *off.messages}):
@@ -139,10 +147,14 @@ def _print_report(on: Repair, off: Repair) -> None:
         print("\nThis ran in an emulated guest, many times slower than the machine itself.")
 
 
-def _judge(on: Repair) -> None:
+def judge(on: Repair, off: Repair) -> None:
+    """Fail unless the messages are those of RFC 8796 with Summary FRR, and of RFC 4090 without."""
     if on.messages[LSP_PATH] or on.messages[LSP_RESV]:
         raise LabError("with Summary FRR, B and D still signalled LSP by LSP")
-    print(f"\nThe traffic recovered both times, on all {LSPS} LSPs.")
+    if (paths := on.messages[BYPASS_PATH]) != on.bypasses:
+        raise LabError(f"with Summary FRR, B sent {paths} Paths for {on.bypasses} bypass(es)")
+    if (paths := off.messages[LSP_PATH]) < LSPS:
+        raise LabError(f"without Summary FRR, B sent only {paths} Paths for {LSPS} LSPs")
 
 
 def run_demo() -> int:
@@ -156,5 +168,6 @@ def run_demo() -> int:
         _start_over_without_summary_frr(network)
         off = _cut(network, traffic)
         _print_report(on, off)
-        _judge(on)
+        judge(on, off)
+    print(f"\nThe traffic recovered both times, on all {LSPS} LSPs.")
     return 0

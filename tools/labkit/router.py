@@ -281,6 +281,18 @@ class Router:
             process.kill()
             return process.wait()
 
+    @property
+    def running(self) -> bool:
+        return bool(self._daemons)
+
+    def kill(self) -> None:
+        """End every daemon at once, so that none can react to the end of another."""
+        self.check_daemons()
+        for process in self._daemons.values():
+            process.send_signal(signal.SIGSTOP)
+        for name in list(self._daemons):
+            self.stop_daemon(name, signal.SIGKILL)
+
     def stop(self) -> list[str]:
         """Stop every daemon, zebra's clients first. Returns what went wrong: crashes and leaks."""
         faults = []
