@@ -267,7 +267,7 @@ bool action_delete(const struct settings *settings, struct problem *problem)
 			"a router that cannot be read may still send into the DAG; use --force to delete it anyway");
 	ok = ok && (settings->force || check_unstitched(&view, name, problem));
 	if (ok) {
-		steps = rollout_steps(&view.deployed, name, NULL);
+		steps = rollout_steps(&view.deployed, name, NULL, NULL);
 		printf("DAG %s: %s\n", name, steps ? "deleting" : "not deployed");
 		ok = run_steps(&view, steps, problem);
 	}

@@ -97,7 +97,8 @@ bool plan_make(struct plan *plan, struct request *request, const struct deployme
 		return false;
 
 	trace_run(&plan->trace, request->network, plan->version.segments, request->demand);
-	plan->steps = rollout_steps(deployed, request->intent->name, plan->version.segments);
+	plan->steps = rollout_steps(deployed, request->intent->name, plan->version.segments,
+				    &plan->interim);
 	plan->change = classify(plan, deployed);
 	return check_policies(plan, deployed, problem) &&
 	       (request->may_overload || plan_fits(plan, problem));
@@ -109,4 +110,5 @@ void plan_free(struct plan *plan)
 	segments_free(&plan->version.segments);
 	trace_free(&plan->trace);
 	darr_free(plan->steps);
+	segments_free(&plan->interim);
 }

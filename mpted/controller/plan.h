@@ -18,8 +18,9 @@ struct plan {
 	const struct request *request;
 	struct dag dag;
 	struct version version;
-	struct trace trace; /* of the version */
-	struct step *steps; /* darr */
+	struct trace trace;	 /* of the version */
+	struct step *steps;	 /* darr */
+	struct segment *interim; /* darr: what the steps write besides the version */
 	enum plan_change change;
 };
 

@@ -4,6 +4,9 @@
  *
  * Junctions are written from the egress toward the ingress, then the policies; what is no longer
  * needed goes last.  Traffic is delivered after every single step, so a run may be killed anywhere.
+ *
+ * The exception is the binding SID of a policy that gets another color or endpoint.  A router
+ * refuses two policies with one binding SID, so the new one gets it when the old one has gone.
  */
 #include <zebra.h>
 
@@ -52,13 +55,55 @@ static void add_removals(struct step **steps, const struct deployment *deployed,
 			add_step(steps, wave, segment, NULL);
 }
 
+/* Whether the policy that this one replaces still has its binding SID. */
+static bool inherits_binding_sid(const struct deployment *deployed, const struct segment *policy)
+{
+	const struct segment *same = segments_find(deployed->segments, policy);
+	const struct segment *old;
+
+	darr_foreach_p (deployed->segments, old)
+		if (old != same && old->is_policy && old->router == policy->router &&
+		    old->binding_sid && old->binding_sid == policy->binding_sid &&
+		    !strcmp(old->dag, policy->dag))
+			return true;
+	return false;
+}
+
+static void add_policies(struct step **steps, const struct deployment *deployed, const char *dag,
+			 const struct segment *target, struct segment **interim)
+{
+	int wave = next_wave(*steps);
+	const struct segment *policy;
+
+	darr_foreach_p (target, policy)
+		if (policy->is_policy && inherits_binding_sid(deployed, policy))
+			segments_add(interim, policy)->binding_sid = 0;
+
+	darr_foreach_p (target, policy) {
+		const struct segment *unbound = segments_find(*interim, policy);
+		const struct segment *first = unbound ? unbound : policy;
+
+		if (policy->is_policy && needs_writing(deployed, first))
+			add_step(steps, wave, segments_find(deployed->segments, policy), first);
+	}
+
+	add_removals(steps, deployed, dag, target, true);
+
+	wave = next_wave(*steps);
+	darr_foreach_p (target, policy) {
+		const struct segment *unbound = segments_find(*interim, policy);
+
+		if (unbound)
+			add_step(steps, wave, unbound, policy);
+	}
+}
+
 struct step *rollout_steps(const struct deployment *deployed, const char *dag,
-			   const struct segment *target)
+			   const struct segment *target, struct segment **interim)
 {
 	int *waves = array_new(int, darr_len(target));
 	const struct segment *segment;
 	struct step *steps = NULL;
-	int wave;
 
 	for (size_t s = darr_len(target); s-- > 0;) {
 		segment = &target[s];
@@ -69,12 +114,7 @@ struct step *rollout_steps(const struct deployment *deployed, const char *dag,
 	}
 	array_free(waves);
 
-	wave = next_wave(steps);
-	darr_foreach_p (target, segment)
-		if (segment->is_policy && needs_writing(deployed, segment))
-			add_step(&steps, wave, segments_find(deployed->segments, segment), segment);
-
-	add_removals(&steps, deployed, dag, target, true);
+	add_policies(&steps, deployed, dag, target, interim);
 	add_removals(&steps, deployed, dag, target, false);
 	return steps;
 }
@@ -86,6 +126,7 @@ struct runner {
 
 static bool is_junction_removal(const struct step *step)
 {
+	assert(step->before || step->after);
 	return !step->after && !step->before->is_policy;
 }
 
@@ -132,6 +173,14 @@ static enum rollout_result roll_back(struct runner *runner, const struct step *s
 	return stuck ? ROLLOUT_STUCK : ROLLOUT_ROLLED_BACK;
 }
 
+static bool only_removals_from(const struct step *steps, size_t first)
+{
+	for (size_t i = first; i < darr_len(steps); i++)
+		if (steps[i].after)
+			return false;
+	return true;
+}
+
 enum rollout_result rollout_run(struct step *steps, const struct rollout_ops *ops)
 {
 	struct runner runner = { .ops = ops };
@@ -144,8 +193,9 @@ enum rollout_result rollout_run(struct step *steps, const struct rollout_ops *op
 
 		for (size_t i = start; i < end; i++)
 			if (!steps[i].done)
-				return steps[i].after ? roll_back(&runner, steps, end)
-						      : ROLLOUT_LEFTOVERS;
+				return only_removals_from(steps, i)
+					       ? ROLLOUT_LEFTOVERS
+					       : roll_back(&runner, steps, end);
 	}
 	return ROLLOUT_DONE;
 }

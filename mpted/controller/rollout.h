@@ -23,10 +23,11 @@ static inline const struct segment *step_segment(const struct step *step)
 
 /*
  * The darr of steps that leaves `target` as all there is of the DAG.  `target` is in the order of
- * encode(), or NULL to delete the DAG.  The steps point into both arguments.
+ * encode(), or NULL to delete the DAG.  The darr `interim` gets the segments that exist only on the
+ * way, for the caller to free; a deletion has none.  The steps point into all three.
  */
 struct step *rollout_steps(const struct deployment *deployed, const char *dag,
-			   const struct segment *target);
+			   const struct segment *target, struct segment **interim);
 
 struct rollout_ops {
 	/* Tries all the steps, and sets `done` in those that the router's state confirms. */

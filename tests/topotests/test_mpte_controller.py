@@ -147,6 +147,17 @@ def test_two_ingresses_share_a_dag_and_another_is_stitched_to_it(network, contro
     controller.run("delete", None, "--name=access", "--ted-from=A")
 
 
+def test_an_ingress_keeps_its_binding_sid_when_the_color_or_the_egress_changes(network, controller):
+    ingresses = [{"router": "A", "bindingSid": 30000}]
+    controller.run("apply", intent(ingresses=ingresses))
+    for color, egress in ((51, "H"), (51, "G")):
+        controller.run("apply", intent(ingresses=ingresses, color=color, egresses=[egress]))
+        (policy,) = network["A"].json("show mpls mpte policy")["policies"]
+        assert (policy["color"], policy["endpoint"]) == (color, FIGURE_1.loopback(egress))
+        assert (policy["bindingSid"], policy["state"]) == (30000, "up")
+        assert network["A"].json("show mpls table 30000")["installed"]
+
+
 def test_arguments_survive_the_shell_at_the_far_end_of_ssh(controller):
     ssh = controller.directory / "ssh"
     ssh.write_text('#!/bin/sh\nshift\nexec sh -c "$*"\n')

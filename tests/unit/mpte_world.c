@@ -148,6 +148,20 @@ void world_cut_link(struct world *world, int link)
 	run_igp(world);
 }
 
+bool world_accepts(const struct world *world, const struct step *step)
+{
+	const struct segment *replaced = segments_find(world->segments, step_segment(step));
+	const struct segment *other;
+
+	if (!step->after || !step->after->binding_sid)
+		return true;
+	darr_foreach_p (world->segments, other)
+		if (other != replaced && other->router == step->after->router &&
+		    other->binding_sid == step->after->binding_sid)
+			return false;
+	return true;
+}
+
 void world_write(struct world *world, const struct step *step)
 {
 	const struct segment *found = segments_find(world->segments, step_segment(step));

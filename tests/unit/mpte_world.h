@@ -55,6 +55,8 @@ void world_cut_link(struct world *world, int link);
 /* The world's number for a link of the controller's network. */
 int world_link_of(const struct network *network, int link);
 
+/* Whether the router takes the step: no two of its segments may have one binding SID. */
+bool world_accepts(const struct world *world, const struct step *step);
 /* Stores the step's result, as a router would. */
 void world_write(struct world *world, const struct step *step);
 

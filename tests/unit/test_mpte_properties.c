@@ -113,6 +113,7 @@ static void write_one(struct run *run, struct step *step)
 	if (fault == FAULT_LOST && world_random(run->world, 2))
 		return;
 
+	check(run->world, world_accepts(run->world, step));
 	world_write(run->world, step);
 	step->done = fault == FAULT_NONE;
 	check(run->world, count_versions(run->world->segments) <= 2);
@@ -283,6 +284,59 @@ static void a_killed_run_may_be_followed_by_another_intent(void **state)
 	assert_true(deploy_sequences(true, false).kills);
 }
 
+static bool has_binding_sid(const struct segment *segments, const struct segment *policy)
+{
+	const struct segment *segment;
+
+	darr_foreach_p (segments, segment)
+		if (segment->router == policy->router &&
+		    segment->binding_sid == policy->binding_sid)
+			return true;
+	return false;
+}
+
+/* Only a run that dies, or loses a router, may leave an ingress without its binding SID. */
+static void recolor(struct world *world, struct intent *intent, struct rules *rules,
+		    enum fault fault, struct tally *tally)
+{
+	const struct segment *segment;
+	struct segment *before = NULL;
+
+	darr_foreach_p (world->segments, segment)
+		segments_add(&before, segment);
+	intent->color++;
+	intent->slack = 5 * world_random(world, 8);
+	deploy(world, intent, rules, fault, tally);
+	darr_foreach_p (before, segment)
+		if (segment->is_policy && (fault == FAULT_NONE || fault == FAULT_REFUSE))
+			check(world, has_binding_sid(world->segments, segment));
+	check(world, deploy(world, intent, rules, FAULT_NONE, tally));
+	segments_free(&before);
+}
+
+static void a_binding_sid_moves_to_the_policy_of_a_new_color(void **state)
+{
+	struct tally tally = {};
+
+	for (unsigned int seed = 1; seed <= seed_count(); seed++) {
+		struct intent_end *ingress;
+		struct rules rules = {};
+		struct intent intent;
+		struct world world;
+
+		world_init(&world, seed);
+		world_intent(&world, NULL, &intent);
+		darr_foreach_p (intent.ingresses, ingress)
+			ingress->binding_sid = 30000;
+		if (deploy(&world, &intent, &rules, FAULT_NONE, &tally))
+			for (enum fault fault = FAULT_NONE; fault < FAULTS; fault++)
+				recolor(&world, &intent, &rules, fault, &tally);
+		intent_free(&intent);
+		world_free(&world);
+	}
+	assert_true(tally.kills && tally.results[ROLLOUT_ROLLED_BACK]);
+}
+
 /* Calls `test` for each seed's first feasible plan, once it is deployed. Returns their number. */
 static unsigned int with_each_plan(void (*test)(struct run *run, struct intent *intent))
 {
@@ -375,7 +429,7 @@ static void check_deletion(struct run *run, struct intent *intent)
 	world_allow(run->world, intent, &rules);
 	run_open(&next, run->world, intent);
 	next.rules = &rules;
-	steps = rollout_steps(&next.deployed, intent->name, NULL);
+	steps = rollout_steps(&next.deployed, intent->name, NULL, NULL);
 	check(run->world,
 	      roll_out(&next, steps) == ROLLOUT_DONE && !darr_len(run->world->segments));
 	darr_free(steps);
@@ -418,6 +472,7 @@ int main(void)
 		cmocka_unit_test(every_step_of_every_change_delivers_within_the_constraints),
 		cmocka_unit_test(a_failed_or_killed_run_is_rolled_back_or_finished_by_the_next),
 		cmocka_unit_test(a_killed_run_may_be_followed_by_another_intent),
+		cmocka_unit_test(a_binding_sid_moves_to_the_policy_of_a_new_color),
 		cmocka_unit_test(weights_minimise_the_highest_utilisation),
 		cmocka_unit_test(a_router_with_one_way_out_gets_no_junction),
 		cmocka_unit_test(deletion_leaves_nothing_and_drops_no_packet_on_the_way),
