@@ -281,6 +281,7 @@ struct watcher {
 	struct json_object *ted_json;
 	bool *holds;   /* by router: it has a segment of the DAG */
 	bool *avoided; /* by router: its junction lost every way out, though the TED shows some */
+	bool *silent;  /* by router: it would have a junction, but could not be read */
 	bool settled;  /* the last round succeeded */
 	bool started;  /* some round has */
 };
@@ -290,6 +291,7 @@ static void watcher_forget(struct watcher *watcher)
 	json_object_put(watcher->ted_json);
 	array_free(watcher->holds);
 	array_free(watcher->avoided);
+	array_free(watcher->silent);
 }
 
 /* Whether the routers of the DAG still have what the last round left, all of it up. */
@@ -316,6 +318,19 @@ static bool is_healthy(const struct watcher *watcher, const struct view *view)
 	return healthy;
 }
 
+static bool silent_router_answers(const struct watcher *watcher, const struct view *view)
+{
+	struct deployment seen;
+	bool any = false;
+
+	deployment_init(&seen, &view->network);
+	fleet_read(&view->settings->command, &view->network, watcher->silent, &seen);
+	for (int r = 0; r < view->network.router_count; r++)
+		any = any || seen.routers[r].read;
+	deployment_free(&seen);
+	return any;
+}
+
 /* Draft 8: only the controller can stop the traffic toward a junction with no way out. */
 static void avoid_dead_junctions(struct watcher *watcher, const struct view *view,
 				 struct request *request)
@@ -335,29 +350,61 @@ static void avoid_dead_junctions(struct watcher *watcher, const struct view *vie
 			request_avoid(request, r);
 }
 
+/*
+ * A junction dies with its mpted, and the TED does not show it.  A router that only passes labels
+ * on needs no mpted, so only a plan can tell which to avoid.  Returns whether it found another.
+ */
+static bool avoid_silent_junctions(struct watcher *watcher, const struct view *view,
+				   struct request *request)
+{
+	const struct segment *segment;
+	struct problem ignored;
+	struct plan plan;
+	bool any = false;
+
+	plan_make(&plan, request, &view->deployed, &ignored);
+	darr_foreach_p (plan.version.segments, segment) {
+		int r = segment->router;
+
+		if (segment->is_policy || view->deployed.routers[r].read || watcher->silent[r])
+			continue;
+		printf("Avoiding %s until it can be read\n", view->network.routers[r].name);
+		request_avoid(request, r);
+		any = watcher->silent[r] = true;
+	}
+	plan_free(&plan);
+	return any;
+}
+
 static bool replan(struct watcher *watcher, struct view *view, struct problem *problem)
 {
 	bool same = json_object_equal(watcher->ted_json, view->ted_json);
 	struct request request;
 	bool ok;
 
-	if (same && watcher->settled && is_healthy(watcher, view))
+	if (same && watcher->settled && is_healthy(watcher, view) &&
+	    !silent_router_answers(watcher, view))
 		return true;
 	if (!same) {
 		watcher_forget(watcher);
 		watcher->ted_json = json_object_get(view->ted_json);
 		watcher->holds = array_new(bool, view->network.router_count);
 		watcher->avoided = array_new(bool, view->network.router_count);
+		watcher->silent = array_new(bool, view->network.router_count);
 	}
 
 	ok = request_init(&request, &view->settings->intent, &view->network, watcher->started,
 			  problem);
 	if (ok) {
+		bool unread = !read_routers(view);
+
 		watcher->started = true;
 		request.may_overload = true;
-		read_routers(view);
 		if (same)
 			avoid_dead_junctions(watcher, view, &request);
+		memset(watcher->silent, false, view->network.router_count);
+		while (unread)
+			unread = avoid_silent_junctions(watcher, view, &request);
 		ok = deploy(view, &request, watcher->holds, problem);
 	}
 	request_free(&request);

@@ -208,6 +208,29 @@ def test_apply_replaces_a_dead_junction_and_watch_goes_around_one(network, contr
             assert {segment["state"] for segment in deployed(controller)} == {"up"}
 
 
+@contextmanager
+def without_mpted(router):
+    router.stop_daemon("mpted", signal.SIGKILL)
+    try:
+        yield
+    finally:
+        router.start_daemons("mpted")
+
+
+def test_watch_goes_around_a_junction_for_as_long_as_its_mpted_is_dead(network, controller):
+    def routers():
+        return {segment["router"] for segment in deployed(controller)}
+
+    with watching(controller, SOUTHWARD):
+        eventually(lambda: routers() == {"A", "C", "F"})
+        # G only passes labels on, so it stays in use. Without it there would be no path.
+        with without_mpted(network["G"]), without_mpted(network["F"]):
+            eventually(lambda: routers() == {"A"})
+            assert {segment["state"] for segment in deployed(controller)} == {"up"}
+        eventually(lambda: controller.json("plan", SOUTHWARD)["change"] == "none")
+        assert routers() == {"A", "C", "F"}
+
+
 def test_watch_removes_a_junction_that_lost_its_ways_out_and_brings_it_back(network, controller):
     wish = intent("A-C A-D C-F C-G:2 D-F D-G:2 F-H G-H")
 
