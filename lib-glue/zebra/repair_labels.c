@@ -55,30 +55,42 @@ void inner_labels_init(void)
 	kernel_walk_labels(note_leftover);
 }
 
-/* Called before rsvpd takes its own chunks, so that ours fit even a small kernel table. */
+static bool take_chunk(void)
+{
+	const struct label_manager_chunk *chunk = NULL;
+
+	for (uint32_t size = CHUNK_SIZE; size > 0 && !chunk; size /= 4)
+		chunk = assign_label_chunk(ZEBRA_ROUTE_RSVP, 0, CHUNK_SESSION, true, size,
+					   MPLS_LABEL_BASE_ANY);
+	if (!chunk)
+		return false;
+
+	for (mpls_label_t label = chunk->end; label >= chunk->start; label--) {
+		if (is_leftover(label))
+			darr_push(withheld, label);
+		else
+			darr_push(free_labels, label);
+	}
+	return true;
+}
+
+/*
+ * Called before rsvpd takes its own chunks, so that ours fit even a small kernel table. One chunk
+ * only, even if all of it is withheld: the next would be one that rsvpd is about to ask back.
+ */
 void inner_labels_reserve(void)
 {
-	for (uint32_t size = CHUNK_SIZE; size > 0 && darr_len(free_labels) == 0;) {
-		const struct label_manager_chunk *chunk = assign_label_chunk(
-			ZEBRA_ROUTE_RSVP, 0, CHUNK_SESSION, true, size, MPLS_LABEL_BASE_ANY);
-
-		if (!chunk) {
-			size /= 4;
-			continue;
-		}
-		for (mpls_label_t label = chunk->end; label >= chunk->start; label--) {
-			if (is_leftover(label))
-				darr_push(withheld, label);
-			else
-				darr_push(free_labels, label);
-		}
-	}
+	if (darr_len(free_labels) == 0 && darr_len(withheld) == 0)
+		take_chunk();
 }
 
 mpls_label_t inner_label_alloc(void)
 {
-	inner_labels_reserve();
-	if (darr_len(free_labels) == 0 || *darr_last(free_labels) >= kernel_label_limit())
+	/* rsvpd sends no entry until it has its chunks back. */
+	while (darr_len(free_labels) == 0)
+		if (!take_chunk())
+			return MPLS_INVALID_LABEL;
+	if (*darr_last(free_labels) >= kernel_label_limit())
 		return MPLS_INVALID_LABEL;
 	return darr_pop(free_labels);
 }
