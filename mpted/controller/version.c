@@ -242,28 +242,37 @@ static bool new_color(const struct chooser *chooser, uint32_t *color)
 			 "no color is free in the color-range of every junction router");
 }
 
-/* Writing the same again would not revive it, but a new binding SID may. */
-static bool has_dead_junction(const struct chooser *chooser, const struct segment *bound)
+/*
+ * Writing the same again would not revive it, but a new binding SID may.  New lists may too, which
+ * is worth a try only where it saves moving the traffic.
+ */
+static bool has_dead_junction(const struct chooser *chooser, const struct version *version)
 {
 	const struct segment *segment;
 
-	darr_foreach_p (bound, segment) {
+	darr_foreach_p (version->segments, segment) {
 		const struct segment *old = segments_find(chooser->own, segment);
 
 		if (old && !old->is_policy && old->health == SEGMENT_DOWN &&
-		    segment_same_config(old, segment))
+		    (!version->in_place || segment_same_config(old, segment)))
 			return true;
 	}
 	return false;
 }
 
+enum merit {
+	MERIT_DEAD,
+	MERIT_DETOUR, /* for a moment, a path may be too long */
+	MERIT_SAFE,
+};
+
 struct offer {
 	struct version version;
-	bool safe;
+	enum merit merit;
 	size_t writes;
 };
 
-/* Keeps in `best` the safe version that takes the fewest writes, or failing that any. */
+/* Keeps in `best` the version of the highest merit that takes the fewest writes. */
 static bool consider(const struct chooser *chooser, uint32_t color, struct offer *best)
 {
 	struct offer offer = { .version.in_place = carries_traffic(chooser, color) };
@@ -272,12 +281,16 @@ static bool consider(const struct chooser *chooser, uint32_t color, struct offer
 
 	darr_foreach_p (offer.version.segments, segment)
 		offer.writes += needs_writing(chooser->deployed, segment);
-	offer.safe = ok && !has_dead_junction(chooser, offer.version.segments) &&
-		     (!offer.writes || !offer.version.in_place ||
-		      safe_in_place(chooser, color, offer.version.segments));
+	if (!ok || has_dead_junction(chooser, &offer.version))
+		offer.merit = MERIT_DEAD;
+	else if (offer.writes && offer.version.in_place &&
+		 !safe_in_place(chooser, color, offer.version.segments))
+		offer.merit = MERIT_DETOUR;
+	else
+		offer.merit = MERIT_SAFE;
 
-	if (ok && (!best->version.segments || offer.safe > best->safe ||
-		   (offer.safe == best->safe && offer.writes < best->writes))) {
+	if (ok && (!best->version.segments || offer.merit > best->merit ||
+		   (offer.merit == best->merit && offer.writes < best->writes))) {
 		struct offer worse = *best;
 
 		*best = offer;
@@ -309,21 +322,28 @@ static bool choose(const struct chooser *chooser, struct version *version)
 	struct offer best = {};
 	const uint32_t *color;
 	uint32_t fresh = 0;
+	size_t live = 0;
 	bool ok = true;
 
-	darr_foreach_p (colors, color)
+	darr_foreach_p (colors, color) {
+		live += carries_traffic(chooser, *color);
 		if (ok && color_allowed(chooser, *color))
 			ok = consider(chooser, *color, &best);
+	}
 
 	/*
 	 * Two versions carry traffic only if a run was killed between two ingresses.  If the plan
 	 * has changed since, a detour for a moment is better than a third version.
 	 */
-	if (ok && !best.safe && (darr_len(colors) < 2 || !best.version.segments)) {
-		segments_free(&best.version.segments);
-		best.version.in_place = false;
-		ok = new_color(chooser, &fresh) &&
-		     bind_plan(chooser, fresh, &best.version.segments);
+	if (ok && best.merit < (live < 2 ? MERIT_SAFE : MERIT_DETOUR)) {
+		if (new_color(chooser, &fresh)) {
+			segments_free(&best.version.segments);
+			best.version.in_place = false;
+			ok = bind_plan(chooser, fresh, &best.version.segments);
+		} else {
+			/* A color-range with room for just two versions leaves no choice. */
+			ok = best.version.segments && darr_len(colors) >= 2;
+		}
 	}
 	*version = best.version;
 	darr_free(colors);

@@ -466,6 +466,55 @@ static void a_failed_link_is_planned_around(void **state)
 	assert_true(with_each_plan(check_replanning));
 }
 
+/* Takes down the junction that the version writes first. False if it has none. */
+static bool kill_junction(struct world *world, const struct version *version)
+{
+	const struct segment *last = darr_last(version->segments);
+	struct segment *segment;
+
+	darr_foreach_p (world->segments, segment)
+		if (!last->is_policy && segment == segments_find(world->segments, last))
+			segment->health = SEGMENT_DOWN;
+	return !last->is_policy;
+}
+
+static void check_dead_versions(struct run *run, struct intent *intent)
+{
+	struct world *world = run->world;
+	const struct step *step;
+	struct rules rules = {};
+	struct run next;
+
+	if (!kill_junction(world, &run->plan.version))
+		return;
+
+	/* The run that replaces it is killed before the ingresses, and its junction dies too. */
+	check(world, run_open(&next, world, intent));
+	for (step = next.plan.steps; !step_segment(step)->is_policy; step++)
+		world_write(world, step);
+	kill_junction(world, &next.plan.version);
+	check(world, count_versions(world->segments) == 2);
+	run_close(&next);
+
+	intent->slack += 5 * world_random(world, 2);
+	world_allow(world, intent, &rules);
+	check(world, run_open(&next, world, intent));
+	darr_foreach_p (next.plan.steps, step) {
+		if (step->before && step->after && step->before->health == SEGMENT_DOWN)
+			check(world, next.plan.version.in_place &&
+					     !segment_same_config(step->before, step->after));
+		world_write(world, step);
+		world_judge(world, &rules, NULL, NULL);
+	}
+	check_settled(&next, intent);
+	run_close(&next);
+}
+
+static void a_dead_version_that_carries_nothing_is_replaced(void **state)
+{
+	assert_true(with_each_plan(check_dead_versions));
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -477,6 +526,7 @@ int main(void)
 		cmocka_unit_test(a_router_with_one_way_out_gets_no_junction),
 		cmocka_unit_test(deletion_leaves_nothing_and_drops_no_packet_on_the_way),
 		cmocka_unit_test(a_failed_link_is_planned_around),
+		cmocka_unit_test(a_dead_version_that_carries_nothing_is_replaced),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
