@@ -310,6 +310,20 @@ def test_a_failed_list_is_dropped_and_a_prefix_falls_to_the_next_policy(network,
 
 
 @one_igp
+def test_after_zebra_restarts_a_list_that_starts_with_a_sid_waits_for_the_igp(a):
+    junction(a, f"binding-sid 24000\nsegment-list 1 labels {SID['D']} 30000")
+    expect_junction(a, state="up")
+
+    a.restart_daemon("zebra", signal.SIGKILL)
+    reason = f"the IGP has no node or adjacency SID {SID['D']} on this router"
+    expect_junction(a, state="down", segmentLists=[{"reason": reason}])
+
+    a.restart_daemon("ospfd")
+    expect_junction(a, state="up")
+    assert {labels for _, labels in entry(a, 24000)} == {(SID["D"], 30000)}
+
+
+@one_igp
 def test_entries_return_after_zebra_restarts(a):
     junction(a, f"binding-sid 24000\nsegment-list 1 via {TO_B} labels 30000")
     expect_junction(a, state="up")
