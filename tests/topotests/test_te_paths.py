@@ -135,6 +135,13 @@ def test_configured_srlg_enters_the_database_and_excludes_all_its_links(network,
         assert members(network["A"]) == {TOPOLOGY.address(port): [7] for port in ends}
 
 
+def test_loading_a_file_takes_no_link_out_of_the_database(network):
+    own_links = {port.ipv4 for port in TOPOLOGY.ports("A")}
+    for _ in range(5):
+        network["A"].load("mpls rsvp\nexit\n")
+        assert own_links <= set(ted_links(network["A"]))
+
+
 def test_tunnels_spread_over_equal_paths(network, tunnel):
     names = [f"T{number}" for number in range(16)]
     for name in names:
