@@ -39,6 +39,7 @@ PREDECL_RBTREE_UNIQ(lsp_bookings);
 /* The business of lsp/admission.c. */
 struct rsvp_bandwidth {
 	uint64_t held[RSVP_PRIORITIES]; /* at that holding priority or a better one */
+	uint64_t hard[RSVP_PRIORITIES]; /* booked at just that priority, without soft preemption */
 	uint64_t published[RSVP_PRIORITIES];
 	ifindex_t published_ifindex;
 	struct rsvp_timer flood_timer;

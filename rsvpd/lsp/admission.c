@@ -13,6 +13,9 @@
 
 DEFINE_MTYPE_STATIC(RSVPD, BOOKING, "RSVP bandwidth booking");
 
+/* The most LSPs that are preempted to spare one. It bounds the work of choosing a victim, too. */
+#define MAX_VICTIM_SET 16
+
 struct lsp_booking {
 	struct lsp_bookings_item item;
 	struct lsp *lsp;
@@ -71,6 +74,9 @@ static void account(struct lsp_booking *booking, bool add)
 	booking_weight(booking, weight);
 	for (uint8_t priority = 0; priority < RSVP_PRIORITIES; priority++)
 		bandwidth->held[priority] += add ? weight[priority] : -weight[priority];
+	if (!booking->soft)
+		bandwidth->hard[booking->hold_priority] +=
+			add ? booking->bandwidth : -booking->bandwidth;
 	if (add)
 		lsp_bookings_add(&bandwidth->bookings, booking);
 	else
@@ -138,39 +144,110 @@ static void preempt(struct rsvp *rsvp, const struct lsp_booking *victim)
 	lsp_report_error(rsvp, lsp, &error, NULL);
 }
 
-static bool in_class(const struct lsp_booking *booking, const struct lsp_booking *wanted)
+/* The bookings that may give way: of one priority, all hard or all soft. */
+struct candidates {
+	struct lsp_bookings_head *bookings;
+	uint8_t priority;
+	bool soft;
+	const struct lsp_session *spared;
+};
+
+/* It sorts just before the candidates of this bandwidth. */
+static struct lsp_booking mark(const struct candidates *among, uint64_t bandwidth)
 {
-	return booking && booking->hold_priority == wanted->hold_priority &&
-	       booking->soft == wanted->soft;
+	return (struct lsp_booking){ .hold_priority = among->priority,
+				     .soft = among->soft,
+				     .bandwidth = bandwidth };
 }
 
-/* The smallest booking that frees `need` by itself, or else the largest. */
+static bool in_class(const struct candidates *among, const struct lsp_booking *booking)
+{
+	return booking && booking->hold_priority == among->priority && booking->soft == among->soft;
+}
+
+static struct lsp_booking *smallest_from(const struct candidates *among,
+					 const struct lsp_booking *bound)
+{
+	struct lsp_booking *booking = lsp_bookings_find_gteq(among->bookings, bound);
+
+	while (in_class(among, booking) && booking->lsp->session == among->spared)
+		booking = lsp_bookings_next(among->bookings, booking);
+	return in_class(among, booking) ? booking : NULL;
+}
+
+static struct lsp_booking *largest_below(const struct candidates *among,
+					 const struct lsp_booking *bound)
+{
+	struct lsp_booking *booking = lsp_bookings_find_lt(among->bookings, bound);
+
+	while (in_class(among, booking) && booking->lsp->session == among->spared)
+		booking = lsp_bookings_prev(among->bookings, booking);
+	return in_class(among, booking) ? booking : NULL;
+}
+
+/*
+ * Whether a set that starts with `taken` frees `need` and holds less than `limit`. It grows by the
+ * largest booking that is not yet enough, and at each size is tried with the smallest that is.
+ */
+static bool set_holds_less(const struct candidates *among, const struct lsp_booking *taken,
+			   uint64_t need, uint64_t limit)
+{
+	uint64_t freed = 0;
+
+	for (int size = 2; taken && size <= MAX_VICTIM_SET; size++) {
+		const struct lsp_booking *last;
+		struct lsp_booking rest;
+
+		freed += taken->bandwidth;
+		rest = mark(among, need - freed);
+		last = smallest_from(among, &rest);
+		if (last && booking_compare(last, taken) < 0 && last->bandwidth < limit - freed)
+			return true;
+		taken = largest_below(among, booking_compare(&rest, taken) < 0 ? &rest : taken);
+	}
+	return false;
+}
+
+/* The smallest booking that frees `need` by itself, unless smaller ones do with less: their largest. */
+static struct lsp_booking *victim_among(const struct candidates *among, uint64_t need)
+{
+	const struct lsp_booking enough = mark(among, need);
+	struct lsp_booking *single = smallest_from(among, &enough);
+	struct lsp_booking *smaller = largest_below(among, &enough);
+
+	return !single || set_holds_less(among, smaller, need, single->bandwidth) ? smaller
+										  : single;
+}
+
+static uint64_t hard_preemptable(const struct rsvp_interface *interface, uint8_t priority,
+				 const struct lsp_session *spared)
+{
+	uint64_t sum = interface->bandwidth.hard[priority];
+	const struct lsp *lsp;
+
+	if (!spared)
+		return sum;
+	frr_each (lsp_siblings_const, &spared->lsps, lsp) {
+		const struct lsp_booking *booking = lsp->booking;
+
+		if (booking && booking->interface == interface &&
+		    booking->hold_priority == priority && !booking->soft)
+			sum -= booking->bandwidth;
+	}
+	return sum;
+}
+
+/* Soft bookings give only what all the hard ones cannot. They go first, and may then spare those. */
 static struct lsp_booking *victim_at(struct rsvp_interface *interface, uint8_t priority,
 				     uint64_t need, const struct lsp_session *spared)
 {
 	struct lsp_bookings_head *bookings = &interface->bandwidth.bookings;
-	struct lsp_booking *largest = NULL;
+	const struct candidates hard = { bookings, priority, false, spared };
+	const struct candidates soft = { bookings, priority, true, spared };
+	uint64_t covered = hard_preemptable(interface, priority, spared);
+	struct lsp_booking *victim = covered < need ? victim_among(&soft, need - covered) : NULL;
 
-	for (int soft = 0; soft <= 1; soft++) {
-		struct lsp_booking wanted = {
-			.hold_priority = priority,
-			.soft = soft,
-			.bandwidth = need,
-		};
-		struct lsp_booking *booking = lsp_bookings_find_gteq(bookings, &wanted);
-
-		while (in_class(booking, &wanted) && booking->lsp->session == spared)
-			booking = lsp_bookings_next(bookings, booking);
-		if (in_class(booking, &wanted))
-			return booking;
-
-		booking = lsp_bookings_find_lt(bookings, &wanted);
-		while (in_class(booking, &wanted) && booking->lsp->session == spared)
-			booking = lsp_bookings_prev(bookings, booking);
-		if (in_class(booking, &wanted) && !largest)
-			largest = booking;
-	}
-	return largest;
+	return victim ?: victim_among(&hard, need);
 }
 
 /*

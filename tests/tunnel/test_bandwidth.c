@@ -134,6 +134,125 @@ SIM_TEST(preemption_takes_the_least_that_frees_enough)
 	assert_string_equal(sim_holders(sim, "enough"), "");
 }
 
+struct holder {
+	unsigned int megabits;
+	enum holder_preemption {
+		HARD,
+		SOFT
+	} preemption;
+	enum {
+		STAYS,
+		GOES
+	} fate;
+	bool better; /* priority 6, not 7 */
+};
+
+/* Fills B-C with the holders, and has a strong tunnel ask for `megabits` of it. */
+static void expect_victims(struct sim *sim, unsigned int megabits, const struct holder *holders,
+			   size_t count)
+{
+	uint64_t total = 0, victims = 0;
+	char name[24];
+
+	sim_topology(sim, "B-C");
+	for (size_t i = 0; i < count; i++)
+		total += holders[i].megabits * MEGA;
+	limit_bandwidth(sim, "B", "C", total);
+	for (size_t i = 0; i < count; i++) {
+		snprintf(name, sizeof(name), "H%zu", i);
+		reserve(sim, name, "B C", holders[i].megabits * MEGA, holders[i].better ? 6 : 7)
+			->soft_preemption = holders[i].preemption == SOFT;
+	}
+	sim_run(sim, SECONDS(5));
+	assert_int_equal(left(sim, "B", "C", 7), 0);
+
+	reserve(sim, "T", "B C", megabits * MEGA, 3);
+	sim_run(sim, SECONDS(40));
+	assert_path(sim, "T", "B C");
+	for (size_t i = 0; i < count; i++) {
+		snprintf(name, sizeof(name), "H%zu", i);
+		if (sim_delivers(sim, name) != (holders[i].fate == STAYS))
+			sim_fail(sim, "%s has the wrong fate", name);
+		victims += holders[i].fate == GOES;
+	}
+	/* Each soft preemption has turned hard by now. A needless victim would be up again. */
+	assert_int_equal(sim_counter(sim, "B", PREEMPTED), victims);
+}
+
+#define EXPECT_VICTIMS(sim, megabits, ...)                                   \
+	do {                                                                 \
+		const struct holder holders[] = { __VA_ARGS__ };             \
+		expect_victims(sim, megabits, holders, array_size(holders)); \
+	} while (0)
+
+SIM_TEST(two_small_victims_spare_a_large_one)
+{
+	EXPECT_VICTIMS(sim, 200, { 110, HARD, GOES }, { 110, HARD, GOES }, { 900, HARD, STAYS });
+}
+
+SIM_TEST(one_victim_spares_two_that_hold_as_much)
+{
+	EXPECT_VICTIMS(sim, 200, { 110, HARD, STAYS }, { 110, HARD, STAYS }, { 220, HARD, GOES });
+}
+
+SIM_TEST(small_victims_that_cannot_free_enough_are_spared)
+{
+	EXPECT_VICTIMS(sim, 200, { 90, HARD, STAYS }, { 100, HARD, STAYS }, { 900, HARD, GOES });
+}
+
+SIM_TEST(set_of_victims_ends_with_the_smallest_that_completes_it)
+{
+	EXPECT_VICTIMS(sim, 200, { 150, HARD, GOES }, { 140, HARD, STAYS }, { 60, HARD, GOES },
+		       { 10, HARD, STAYS }, { 250, HARD, STAYS });
+}
+
+SIM_TEST(hard_victims_that_free_enough_spare_a_soft_one_that_fits_better)
+{
+	EXPECT_VICTIMS(sim, 200, { 110, HARD, GOES }, { 110, HARD, GOES }, { 200, SOFT, STAYS });
+}
+
+SIM_TEST(soft_victims_give_only_what_the_hard_ones_cannot)
+{
+	EXPECT_VICTIMS(sim, 200, { 150, HARD, GOES }, { 60, SOFT, GOES }, { 900, SOFT, STAYS });
+}
+
+SIM_TEST(soft_victim_that_must_go_anyway_spares_the_hard_ones)
+{
+	EXPECT_VICTIMS(sim, 200, { 110, HARD, STAYS }, { 900, SOFT, GOES });
+}
+
+SIM_TEST(priority_counts_before_size_and_softness)
+{
+	EXPECT_VICTIMS(sim, 200, { 110, HARD, STAYS, true }, { 110, HARD, STAYS, true },
+		       { 900, SOFT, GOES });
+}
+
+/* As many holders of 10m as it takes to free enough, beside one of 900m. */
+static void expect_small_victims(struct sim *sim, size_t count, enum holder_preemption large,
+				 bool small_ones_go)
+{
+	struct holder holders[32] = { { 900, large, small_ones_go ? STAYS : GOES } };
+
+	for (size_t i = 1; i <= count; i++)
+		holders[i] = (struct holder){ 10, HARD, small_ones_go ? GOES : STAYS };
+	expect_victims(sim, 10 * count, holders, count + 1);
+}
+
+SIM_TEST(sixteen_victims_spare_a_large_one)
+{
+	expect_small_victims(sim, 16, HARD, true);
+}
+
+SIM_TEST(large_victim_spares_seventeen)
+{
+	expect_small_victims(sim, 17, HARD, false);
+}
+
+SIM_TEST(any_number_of_hard_victims_spare_a_soft_one)
+{
+	expect_small_victims(sim, 30, SOFT, true);
+}
+
 SIM_TEST(equal_priority_does_not_preempt)
 {
 	sim->ted = false;
