@@ -262,21 +262,27 @@ static void explain_no_path(struct search *search, char *reason, size_t size)
 static bool find_path(struct search *search, struct te_path *path, char *reason, size_t size)
 {
 	size_t hop_limit = MIN(search->request->hop_limit ?: TE_MAX_HOPS, (size_t)TE_MAX_HOPS);
+	size_t before = search->request->hops_before, left = hop_limit - MIN(before, hop_limit);
 	const struct label *label = run(search, CHEAPEST, 0);
 
 	if (!label) {
 		explain_no_path(search, reason, size);
 		return false;
 	}
-	if (label->hops > hop_limit)
-		label = run(search, CHEAPEST, hop_limit);
+	if (label->hops > left)
+		label = left ? run(search, CHEAPEST, left) : NULL;
 	if (label) {
 		trace_path(search, label, path);
 		return true;
 	}
 	label = run(search, FEWEST_HOPS, 0);
-	snprintfrr(reason, size, "the hop limit is %zu; the other constraints need %u hops",
-		   hop_limit, label ? label->hops : 0);
+	if (before)
+		snprintfrr(reason, size,
+			   "the hop limit is %zu; after hop %zu the other constraints need %u more",
+			   hop_limit, before, label ? label->hops : 0);
+	else
+		snprintfrr(reason, size, "the hop limit is %zu; the other constraints need %u hops",
+			   hop_limit, label ? label->hops : 0);
 	return false;
 }
 

@@ -15,6 +15,7 @@ struct te_request {
 	uint32_t seed;	  /* chooses among paths of equal cost */
 
 	/* The rest is optional. */
+	size_t hops_before; /* hops that lead to `from`, and count toward the limit */
 	const struct ted_link *disjoint_from; /* share its SRLGs on as few links as possible */
 	/* Why the edge must not be used, to follow its name in a sentence; or NULL. */
 	const char *(*veto)(void *arg, const struct ted_edge *edge);

@@ -108,7 +108,8 @@ static bool search_to(struct walk *walk, const struct ted_node *target)
 	struct planner *planner = walk->planner;
 	struct te_path segment;
 
-	planner->request.hop_limit = MAX(walk->link_limit - walk->links, (size_t)1);
+	planner->request.hop_limit = walk->link_limit;
+	planner->request.hops_before = walk->links;
 	if (!planner_search(planner, walk->at, target, &segment, walk->reason))
 		return false;
 	for (size_t i = 0; i < segment.count; i++)

@@ -69,6 +69,20 @@ SIM_TEST(hop_limit_takes_a_dearer_path_with_fewer_links)
 	expect_reason(sim, "one", "the hop limit is 1; the other constraints need 2 hops");
 }
 
+SIM_TEST(hop_limit_counts_the_explicit_part_of_a_path)
+{
+	sim_topology(sim, "A-B B-C C-D D-E");
+	sim_tunnel(sim, "four", "A B C E?")->hop_limit = 4;
+	sim_tunnel(sim, "three", "A B C E?")->hop_limit = 3;
+	sim_tunnel(sim, "two", "A B C E?")->hop_limit = 2;
+	sim_run(sim, SECONDS(2));
+	assert_path(sim, "four", "A B C D E");
+	expect_reason(sim, "three",
+		      "the hop limit is 3; after hop 2 the other constraints need 2 more");
+	expect_reason(sim, "two",
+		      "the hop limit is 2; after hop 2 the other constraints need 2 more");
+}
+
 SIM_TEST(equal_paths_share_the_tunnels)
 {
 
