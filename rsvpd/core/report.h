@@ -50,7 +50,7 @@ struct rsvp_notification {
 	bool soft;
 };
 
-#define RSVP_WARNING_SIZE 200
+#define RSVP_WARNING_SIZE 384
 #define RSVP_RECENT_WARNINGS 32
 
 struct rsvp_recent_warning {

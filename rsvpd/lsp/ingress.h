@@ -19,7 +19,7 @@ struct lsp_request {
 	void *owner;
 };
 
-#define LSP_REFUSAL_SIZE 160
+#define LSP_REFUSAL_SIZE 256
 
 /* Why this router cannot carry an LSP. */
 struct lsp_refusal {
@@ -81,9 +81,12 @@ struct lsp_head_hooks {
 	/* An interface, a router ID or the routing table has changed: what failed may now work. */
 	void (*environment_changed)(struct rsvp *rsvp);
 
-	/* From the TE database. Appends strict hops that end at the router of a loose hop. */
+	/*
+	 * From the TE database. Appends strict hops that end at the router of a loose hop, or with
+	 * LSP_EXPANSION_NO_PATH fills `refusal`.
+	 */
 	enum lsp_expansion (*expand)(struct rsvp *rsvp, const struct lsp_route_query *query,
-				     struct rsvp_buf *ero);
+				     struct rsvp_buf *ero, struct lsp_refusal *refusal);
 	/*
 	 * The link to a neighbour that a strict hop names by router ID or by unnumbered link (its end or
 	 * ours). Sets `ifindex` if unnumbered, and `addr`: on the link, or else the router ID.

@@ -8,6 +8,7 @@
 #include "rsvpd/lsp/build.h"
 #include "rsvpd/lsp/hop.h"
 #include "rsvpd/lsp/notice.h"
+#include "rsvpd/wire/route.h"
 
 struct rsvp_error_spec lsp_node_error(struct rsvp *rsvp, const struct lsp *lsp, uint8_t code,
 				      uint16_t value)
@@ -46,6 +47,16 @@ struct rsvp_error_spec lsp_link_error(struct rsvp *rsvp, const struct lsp *lsp, 
 	return lsp_neighbor_error(rsvp, lsp_nhop_neighbor(&lsp->nhop), code, value);
 }
 
+static bool has_loose_hop(struct rsvp_bytes ero)
+{
+	struct rsvp_subobject hop;
+
+	while (rsvp_ero_next(&ero, &hop))
+		if (hop.loose)
+			return true;
+	return false;
+}
+
 void lsp_tell_head_end(struct rsvp *rsvp, struct lsp *lsp, enum lsp_ingress_event event,
 		       const struct rsvp_error_spec *error, const char *text)
 {
@@ -57,6 +68,12 @@ void lsp_tell_head_end(struct rsvp *rsvp, struct lsp *lsp, enum lsp_ingress_even
 	if (error && !text) {
 		snprintfrr(line, sizeof(line), "%pIA reports %s", &error->node,
 			   rsvp_error_text(error->code, error->value, words, sizeof(words)));
+		/* A PathErr has no room for the constraint that an expansion failed on. */
+		if (error->code == RSVP_ERR_ROUTING && error->value == RSVP_ROUTING_NO_ROUTE &&
+		    has_loose_hop(lsp_ero(lsp)))
+			strlcat(line,
+				"; if a loose hop is the cause, \"show mpls rsvp warnings\" there says why",
+				sizeof(line));
 		notice.text = line;
 	}
 	rsvp->lsps->head->notice(rsvp, lsp, &notice);

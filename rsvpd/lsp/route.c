@@ -259,10 +259,9 @@ static bool select_loose(struct rsvp *rsvp, const struct lsp_route_query *query,
 	if (find_adjacent(rsvp, query->target, next))
 		return true;
 
-	switch (rsvp->lsps->head->expand(rsvp, query, &buf)) {
+	switch (rsvp->lsps->head->expand(rsvp, query, &buf, refusal)) {
 	case LSP_EXPANSION_NO_PATH:
-		return lsp_refuse(refusal, RSVP_ERR_ROUTING, RSVP_ROUTING_NO_ROUTE,
-				  "no path to loose hop %pIA meets the constraints", target);
+		return false;
 	case LSP_EXPANSION_DONE:
 		rsvp_buf_append(&buf, ero);
 		if (!select_strict(rsvp, rsvp_buf_bytes(&buf), next, refusal))

@@ -3,6 +3,7 @@
 #include <zebra.h>
 
 #include "rsvpd/lsp/recorded.h"
+#include "rsvpd/lsp/route.h"
 #include "rsvpd/lsp/table.h"
 #include "rsvpd/tunnel/head.h"
 #include "rsvpd/tunnel/planner.h"
@@ -42,7 +43,7 @@ static void credit_sibling(struct planner *planner, const struct rsvp_session *k
 }
 
 enum lsp_expansion transit_expand(struct rsvp *rsvp, const struct lsp_route_query *query,
-				  struct rsvp_buf *ero)
+				  struct rsvp_buf *ero, struct lsp_refusal *refusal)
 {
 	const struct te_constraints constraints = constraints_of(query->path);
 	struct rsvp_bytes recorded = path_part(query->path, PATH_RRO);
@@ -70,8 +71,8 @@ enum lsp_expansion transit_expand(struct rsvp *rsvp, const struct lsp_route_quer
 		planner_take(&planner, topology_node(rsvp, &passed.addr));
 
 	if (!planner_search(&planner, planner.self, target, &path, reason)) {
-		rsvp_debug(rsvp, RSVP_DEBUG_TUNNEL, "no path to loose hop %pIA: %s", &hop.address,
-			   reason);
+		lsp_refuse(refusal, RSVP_ERR_ROUTING, RSVP_ROUTING_NO_ROUTE,
+			   "no path to loose hop %pIA: %s", &hop.address, reason);
 		return LSP_EXPANSION_NO_PATH;
 	}
 	for (size_t i = 0; i < path.count; i++) {

@@ -6,7 +6,7 @@
 #include "rsvpd/lsp/ingress.h"
 
 enum lsp_expansion transit_expand(struct rsvp *rsvp, const struct lsp_route_query *query,
-				  struct rsvp_buf *ero);
+				  struct rsvp_buf *ero, struct lsp_refusal *refusal);
 bool transit_adjacent(struct rsvp *rsvp, const struct rsvp_subobject *hop,
 		      struct rsvp_nexthop *via);
 bool transit_node_of(struct rsvp *rsvp, const struct ipaddr *addr, struct ipaddr *node_id);

@@ -20,6 +20,7 @@ from engineering import (
     temporary_tunnels,
     wait_for_links,
 )
+from operating import expect_text
 
 from harness import eventually, running_network
 from labkit.topology import Topology
@@ -169,6 +170,9 @@ def test_border_expands_a_loose_hop_within_the_constraints(network, tunnel):
     def refused():
         state = expect_tunnel(head, "NONE", state="down")
         assert "no route" in state["reason"], str(state)
+        assert '"show mpls rsvp warnings" there says why' in state["reason"]
         return True
 
     eventually(refused)
+    why = rf"no path to loose hop {TAIL}: needs all of affinity 0x10; \S+ -> \S+ has 0x3"
+    expect_text(network["A"], "warnings", why)

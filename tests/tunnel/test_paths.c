@@ -2,6 +2,8 @@
 /* How a tunnel finds its path, and what it says when it cannot. */
 #include <zebra.h>
 
+#include "lib/printfrr.h"
+
 #include "tests/tunnel/checks.h"
 
 SIM_TEST(tunnel_needs_only_a_destination)
@@ -167,6 +169,31 @@ SIM_TEST(border_expands_a_loose_hop_that_the_head_end_cannot_see)
 	tunnel_resignal(sim_rsvp(sim, "A"), NULL);
 	run_without_loss(sim, "T", SECONDS(4));
 	assert_int_not_equal(lsp_id_of(sim, "T"), first);
+}
+
+SIM_TEST(border_says_why_it_cannot_expand_and_the_head_end_points_there)
+{
+	const struct rsvp_warnings *warnings;
+	char expected[RSVP_WARNING_SIZE];
+	struct ted *ted;
+
+	sim_topology(sim, "A-B B-C C-D");
+	limit_bandwidth(sim, "C", "D", 100 * MEGA);
+	sim_run(sim, SECONDS(5));
+	ted = tunnels_ted(sim_rsvp(sim, "A"));
+	ted_node_delete(ted, ted_node_by_address(ted, sim_id(sim, "D"))->key);
+
+	reserve(sim, "T", "A B D?", 600 * MEGA, 7);
+	sim_run(sim, 500);
+	expect_reason(
+		sim, "T",
+		"(24/5); if a loose hop is the cause, \"show mpls rsvp warnings\" there says why");
+	warnings = &sim_rsvp(sim, "B")->warnings;
+	snprintfrr(
+		expected, sizeof(expected),
+		"no path to loose hop %pIA: needs 600m; %pIA -> %pIA has 100m left at priority 7",
+		sim_id(sim, "D"), sim_address(sim, "C", "D"), sim_address(sim, "D", "C"));
+	assert_non_null(strstr(warnings->recent[0].text, expected));
 }
 
 SIM_TEST(failed_option_gives_way_to_the_next_and_returns_on_the_timer)
