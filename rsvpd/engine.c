@@ -206,19 +206,6 @@ void rsvp_label_lost(struct rsvp *rsvp, mpls_label_t label)
 	lsp_sweep_lost_label(rsvp, label);
 }
 
-void rsvp_reinstall(struct rsvp *rsvp)
-{
-	struct rsvp_interface *interface;
-
-	frr_each (rsvp_interfaces, &rsvp->interfaces.by_name, interface) {
-		interface->bandwidth.published_ifindex = 0;
-		lsp_admission_interface_changed(rsvp, interface);
-	}
-	lsp_sync_lost(rsvp);
-	lsp_sweep(rsvp, LSP_CHANGE_FORWARDING);
-	rsvp->lsps->head->reinstall(rsvp);
-}
-
 void rsvp_restart_retain(struct rsvp *rsvp, mpls_label_t label)
 {
 	lsp_restart_retain(rsvp, label);

@@ -37,8 +37,6 @@ void rsvp_synced(struct rsvp *rsvp, uint32_t token);
 void rsvp_labels_available(struct rsvp *rsvp);
 /* It has turned out to be another daemon's: the LSP that has it takes a new one. */
 void rsvp_label_lost(struct rsvp *rsvp, mpls_label_t label);
-/* The forwarding table has lost our entries: installs them all again. */
-void rsvp_reinstall(struct rsvp *rsvp);
 
 /*
  * Graceful restart (RFC 3473 9.5.2). Before the first packet and the first rsvp_run(), name each

@@ -134,14 +134,3 @@ void te_explain(const struct te_constraints *constraints, const struct ted_edge 
 		break;
 	}
 }
-
-const char *te_metric_name(enum te_metric metric)
-{
-	static const char *const names[] = {
-		[TE_METRIC_TE] = "te",
-		[TE_METRIC_IGP] = "igp",
-		[TE_METRIC_DELAY] = "delay",
-	};
-
-	return names[metric];
-}

@@ -57,6 +57,5 @@ void te_explain(const struct te_constraints *constraints, const struct ted_edge 
 bool te_bandwidth_fits(uint64_t wanted, uint64_t available);
 void te_explain_bandwidth(const struct te_constraints *constraints, const struct ted_edge *edge,
 			  uint64_t available, char *buf, size_t size);
-const char *te_metric_name(enum te_metric metric);
 
 #endif

@@ -364,27 +364,6 @@ void ted_srlgs_configure(struct ted *ted, const struct ipaddr *address, const ui
 	note_change(ted, CHANGE_TOPOLOGY);
 }
 
-const struct ted_node *ted_node_by_name(struct ted *ted, const char *name)
-{
-	const struct ted_node *node;
-
-	ted_graph(ted);
-	frr_each (ted_nodes_const, &ted->nodes, node)
-		if (*name && !strcmp(node->info.name, name))
-			return node;
-	return NULL;
-}
-
-const struct ted_link *ted_link_by_id(const struct ted_node *node, uint32_t local_id)
-{
-	const struct ted_link *link;
-
-	frr_each (ted_links_const, &node->links, link)
-		if (local_id && link->info.local_id == local_id)
-			return link;
-	return NULL;
-}
-
 /* Whether the prefix, host bits included, is written with this address. */
 bool ted_prefix_is_at(const struct prefix *prefix, const struct ipaddr *address)
 {

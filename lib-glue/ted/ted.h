@@ -180,10 +180,8 @@ const struct ted_graph *ted_graph(struct ted *ted);
 const struct ted_node *ted_node_by_key(struct ted *ted, uint64_t key);
 /* By router ID, link address or host prefix. */
 const struct ted_node *ted_node_by_address(struct ted *ted, const struct ipaddr *address);
-const struct ted_node *ted_node_by_name(struct ted *ted, const char *name);
 /* By its local address. */
 const struct ted_link *ted_link_by_address(struct ted *ted, const struct ipaddr *address);
-const struct ted_link *ted_link_by_id(const struct ted_node *node, uint32_t local_id);
 
 /* The host prefix that carries the node's SID, the router ID's by preference; NULL if none. */
 const struct ted_prefix_info *ted_node_sid(const struct ted_node *node, enum ted_family family);

@@ -93,14 +93,6 @@ void lsp_synced(struct rsvp *rsvp, uint32_t token)
 	rsvp_job_start(rsvp, &table->sync_request, send_sync_request);
 }
 
-void lsp_sync_lost(struct rsvp *rsvp)
-{
-	struct lsp_table *table = rsvp->lsps;
-
-	table->sync_wanted = ++table->sync_requested;
-	rsvp->ops->sync(rsvp->ops_arg, table->sync_requested);
-}
-
 static bool take_label(struct rsvp *rsvp, struct lsp *lsp)
 {
 	if (lsp->in_label == MPLS_INVALID_LABEL)

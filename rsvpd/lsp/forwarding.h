@@ -21,8 +21,6 @@ void lsp_forwarding_stop(struct rsvp *rsvp);
 uint32_t lsp_sync_request(struct rsvp *rsvp);
 bool lsp_sync_reached(const struct rsvp *rsvp, uint32_t token);
 void lsp_synced(struct rsvp *rsvp, uint32_t token);
-/* The answer to the last request will never come. */
-void lsp_sync_lost(struct rsvp *rsvp);
 
 void lsp_labels_available(struct rsvp *rsvp);
 

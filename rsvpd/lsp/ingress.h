@@ -74,8 +74,6 @@ struct lsp_head_hooks {
 	void (*notice)(struct rsvp *rsvp, struct lsp *lsp, const struct lsp_ingress_notice *notice);
 	/* RFC 5063 4.5.2: a RecoveryPath for an LSP of ours that we do not have, while recovering. */
 	void (*recovery_path)(struct rsvp *rsvp, const struct rsvp_rx *rx);
-	/* Install all routes and binding labels again. */
-	void (*reinstall)(struct rsvp *rsvp);
 	/* The label is another daemon's now, or was all along. It may be a binding label. */
 	void (*label_lost)(struct rsvp *rsvp, mpls_label_t label);
 	/* An interface, a router ID or the routing table has changed: what failed may now work. */

@@ -46,8 +46,6 @@ struct steering {
 
 struct steering_table {
 	struct targets_head targets;
-	struct rsvp_job reinstall;
-	struct target_key reinstall_from;
 };
 
 static int target_cmp(const struct target *a, const struct target *b)
@@ -76,7 +74,6 @@ void steering_fini(struct rsvp *rsvp)
 {
 	struct steering_table *table = rsvp->tunnels->steering;
 
-	rsvp_job_stop(rsvp, &table->reinstall);
 	targets_fini(&table->targets);
 	XFREE(MTYPE_STEERING, rsvp->tunnels->steering);
 }
@@ -288,28 +285,4 @@ void steering_drop_retained(struct rsvp *rsvp, struct tunnel *tunnel)
 			rsvp->ops->label_release(rsvp->ops_arg, key->label);
 		}
 	}
-}
-
-static void reinstall_next(struct rsvp *rsvp, struct rsvp_job *job)
-{
-	struct steering_table *table = rsvp->tunnels->steering;
-	const struct target from = { .key = table->reinstall_from };
-	struct target *target = targets_find_gteq(&table->targets, &from);
-
-	if (!target)
-		return;
-	install(rsvp, target);
-	target = targets_next(&table->targets, target);
-	if (target) {
-		table->reinstall_from = target->key;
-		rsvp_job_start(rsvp, job, reinstall_next);
-	}
-}
-
-void steering_reinstall(struct rsvp *rsvp)
-{
-	struct steering_table *table = rsvp->tunnels->steering;
-
-	table->reinstall_from = (struct target_key){};
-	rsvp_job_start(rsvp, &table->reinstall, reinstall_next);
 }

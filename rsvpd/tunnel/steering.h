@@ -20,7 +20,5 @@ bool steering_lacks_label(const struct tunnel *tunnel);
 void steering_label_lost(struct rsvp *rsvp, mpls_label_t label);
 /* Removes the entries that zebra has kept for it over our restart. */
 void steering_drop_retained(struct rsvp *rsvp, struct tunnel *tunnel);
-/* Installs everything again, in slices. */
-void steering_reinstall(struct rsvp *rsvp);
 
 #endif

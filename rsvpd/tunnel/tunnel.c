@@ -23,7 +23,6 @@ DECLARE_RBTREE_UNIQ(tunnel_tree, struct tunnel, tree_item, tunnel_cmp);
 static const struct lsp_head_hooks head_hooks = {
 	.notice = attempt_notice,
 	.recovery_path = recovery_receive,
-	.reinstall = steering_reinstall,
 	.label_lost = steering_label_lost,
 	.environment_changed = tunnels_check_soon,
 	.expand = transit_expand,

@@ -15,7 +15,6 @@
 #include "rsvpd/wire/error.h"
 #include "rsvpd/wire/intserv.h"
 
-#define RSVP_IP_PROTOCOL 46
 #define RSVP_HEADER_SIZE 8
 #define RSVP_TYPE_OFFSET 1
 #define RSVP_LENGTH_OFFSET 6
@@ -158,7 +157,6 @@ struct rsvp_restart_cap {
 };
 
 /* CAPABILITY bits (RFC 5063 4.2, RFC 8370). */
-#define RSVP_CAP_RECOVERY_SREFRESH 0x01
 #define RSVP_CAP_RECOVERY_DESIRED 0x02
 #define RSVP_CAP_RECOVERY_TRANSMIT 0x04
 #define RSVP_CAP_RI_RSVP 0x08

@@ -329,12 +329,3 @@ const struct rsvp_neighbor *sim_neighbor(struct sim *sim, const char *router, co
 	rsvp_neighbors_walk(sim_rsvp(sim, router), compare_neighbor, &search);
 	return search.found;
 }
-
-const struct rsvp_neighbor *sim_remote_neighbor(struct sim *sim, const char *router,
-						const char *peer)
-{
-	struct neighbor_search search = { .addr = sim_id(sim, peer) };
-
-	rsvp_neighbors_walk(sim_rsvp(sim, router), compare_neighbor, &search);
-	return search.found;
-}

@@ -121,10 +121,8 @@ const struct ipaddr *sim_id(struct sim *sim, const char *router);
 /* Of `router` on its link to `toward`. */
 const struct ipaddr *sim_address(struct sim *sim, const char *router, const char *toward);
 struct rsvp_interface *sim_interface(struct sim *sim, const char *router, const char *toward);
-/* NULL if it has no such neighbour: on the link, and by node ID. */
+/* NULL if it has no such neighbour on the link. */
 const struct rsvp_neighbor *sim_neighbor(struct sim *sim, const char *router, const char *toward);
-const struct rsvp_neighbor *sim_remote_neighbor(struct sim *sim, const char *router,
-						const char *peer);
 #define sim_counter(sim, router, name) (sim_rsvp(sim, router)->counters.events[RSVP_COUNT_##name])
 size_t sim_notifications(struct sim *sim, const char *router, enum rsvp_notification_kind kind);
 
