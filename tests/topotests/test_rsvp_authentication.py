@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from itertools import count
 
 import pytest
+from operating import rpc
 from scripted import objects as rsvp
 from scripted.bench import B_ID, running_bench
 from scripted.objects import Key, Message, Object, Type
@@ -98,6 +99,26 @@ def test_unsigned_forged_and_replayed_messages_change_nothing(bench):
             bench.a.send_along(lsp, path)
         assert not bench.states_of(lsp)
     assert "wrong digest" in bench.b.log("rsvpd")
+
+
+@pytest.mark.parametrize("by", ["command", "rpc"])
+def test_clearing_forgets_the_sequence_numbers_of_one_neighbor_or_all(bench, by):
+    def clear(**only):
+        if by == "rpc":
+            assert rpc(bench.b, "clear-authentication", **only).returncode == 0
+        else:
+            bench.b.vtysh(" ".join(["clear mpls rsvp authentication", *only.values()]))
+
+    def remembered():
+        return [peer["address"] for peer in bench.b.json("show mpls rsvp authentication")["peers"]]
+
+    with secured(bench, "sha256"):
+        for only in ({"address": str(bench.a.address)}, {}):
+            set_up_signed(bench, KEY)
+            clear(address=str(bench.c.address))
+            assert remembered() == [str(bench.a.address)]
+            clear(**only)
+            assert remembered() == []
 
 
 def test_keys_are_hop_by_hop_and_a_neighbor_chain_wins(bench):

@@ -18,11 +18,13 @@ from engineering import (
     expect_unreserved,
     link_params,
     route_labels,
+    ted_links,
     temporary_tunnels,
 )
+from operating import rpc
 
 from harness import eventually, expect_json, running_network
-from labkit.topology import Topology
+from labkit.topology import IGP_METRIC, Topology
 
 TOPOLOGY = Topology("A-B B-C B-E B-E C-S D-S E-S")
 ROUTERS = "ABCDE"
@@ -169,13 +171,17 @@ def test_reservations_reach_other_head_ends_and_preempt(network, tunnel):
     expect_unreserved(network["A"], "10.0.23.2", 6.5e9)
 
 
-def test_maintenance_and_reoptimization_move_a_tunnel_before_break(network, tunnel):
+@pytest.mark.parametrize("by", ["command", "rpc"])
+def test_maintenance_and_reoptimization_move_a_tunnel_before_break(network, tunnel, by):
     tunnel("T")
     expect_tunnel(network["A"], "T", hops=BY_C)
     network["B"].configure("mpls rsvp\ninterface B-C\nmaintenance")
     expect_tunnel(network["A"], "T", hops=by_e(), reroutes=1, lastTrigger="reroute request")
     network["B"].configure("mpls rsvp\ninterface B-C\nno maintenance")
-    network["A"].vtysh("mpls rsvp reoptimize tunnel T")
+    if by == "rpc":
+        assert rpc(network["A"], "reoptimize", tunnel="T").returncode == 0
+    else:
+        network["A"].vtysh("mpls rsvp reoptimize tunnel T")
     expect_tunnel(network["A"], "T", hops=BY_C, reroutes=2, lastTrigger="command")
 
 
@@ -244,6 +250,24 @@ def test_head_end_misled_by_damped_flooding_is_refused_only_once(network, tunnel
     expect_tunnel(network["A"], "SECOND", hops=by_e())
     assert network["B"].json("show mpls rsvp counters")["events"]["admissionFailures"] == 1
     network["B"].configure("mpls rsvp\nno flooding threshold\nno flooding interval")
+
+
+def test_restart_of_the_igp_alone_keeps_the_lsp_and_later_changes_arrive(network, tunnel, igp):
+    head = network["A"]
+
+    def set_metric(metric):
+        network["B"].load(link_params("B-C", f"metric {metric}"))
+        eventually(lambda: ted_links(head).get("10.0.23.2", {}).get("teMetric") == metric)
+
+    tunnel("T")
+    lsp_id = expect_tunnel(head, "T", state="up", hops=BY_C)["lspId"]
+    head.restart_daemon(f"{igp}d", signal.SIGKILL)
+    # Only the new process can bring this. The way by C stays the cheapest.
+    set_metric(IGP_METRIC + 1)
+    wait_for_ted(head)
+    assert head.json(f"show mpls rsvp path destination {TAIL}")["cost"] == 3 * IGP_METRIC + 1
+    expect_tunnel(head, "T", state="up", hops=BY_C, lspId=lsp_id, reroutes=0)
+    set_metric(IGP_METRIC)
 
 
 def test_database_returns_after_a_restart_of_either_side(network, tunnel, igp):
