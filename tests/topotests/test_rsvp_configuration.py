@@ -171,6 +171,13 @@ def test_file_reads_the_same_in_another_spelling(router, spelling):
     assert running(router) == EVERY_COMMAND
 
 
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_reload_reads_the_same_in_another_spelling(router, spelling):
+    router.load(EVERY_COMMAND.replace("10.255.0.", "10.254.0."))
+    reload(router, SPELLINGS[spelling](EVERY_COMMAND))
+    assert running(router) == EVERY_COMMAND
+
+
 def test_reload_adds_changes_and_removes_every_command(router):
     changed = EVERY_COMMAND.replace("10.255.0.", "10.254.0.").replace(
         "preference 20", "preference 5"
