@@ -14,6 +14,7 @@ import pytest
 
 from harness import eventually
 from labkit import demo, frr, guest, shell
+from labkit.router import kernel_has_mpls
 from labkit.system import ROOT, LabError, run
 from labkit.traffic import Report
 from release import series
@@ -49,10 +50,11 @@ def lab_router(netns, config_file):
             router.terminate()
 
 
-def test_router_serves_vtysh_and_stops_clean_on_sigterm(netns, tmp_path):
+def test_router_serves_vtysh_and_stops_clean_on_sigterm(netns, tmp_path, capfd):
     config = tmp_path / "frr.conf"
     config.write_bytes(b"\xef\xbb\xbf" + CONFIG.replace("\n", "\r\n").encode())
     with lab_router(netns, config) as router:
+        assert ("This kernel has no MPLS" in capfd.readouterr().err) == (not kernel_has_mpls())
         daemons = processes_in(netns)
         assert {"mgmtd", "zebra", "staticd", "rsvpd", "mpted", "ospfd"} <= set(daemons)
         assert Path(f"/proc/{daemons['rsvpd']}").stat().st_uid != 0

@@ -14,6 +14,7 @@ import pytest
 from operating import documented_errors, expect_text, notifications, reload, rpc, yang_state
 
 from harness import eventually, expect_json, running_network
+from labkit.router import kernel_has_mpls
 from labkit.topology import Topology
 
 TOPOLOGY = Topology("A-B B-C B-D C-D")
@@ -395,6 +396,12 @@ def test_mpls_input_off_is_explained():
         assert network["A"].json("show mpls rsvp summary")["problems"] == []
         network["A"].run("sysctl net.mpls.conf.A-B.input=0")
         expect_text(network["A"], "interface", r"Problem: .*(mpls enable|\.input)")
+        eventually(lambda: "A-B: MPLS input is off" in network["A"].log("rsvpd"))
+
+
+def test_kernel_without_mpls_is_logged(network):
+    logged = "B-D: the kernel does not forward MPLS" in network["B"].log("rsvpd")
+    assert logged == (not kernel_has_mpls())
 
 
 def test_missing_te_export_is_explained(network):
