@@ -19,7 +19,7 @@ struct lsp_request {
 	void *owner;
 };
 
-#define LSP_REFUSAL_SIZE 160
+#define LSP_REFUSAL_SIZE 256
 
 /* Why this router cannot carry an LSP. */
 struct lsp_refusal {
@@ -74,16 +74,17 @@ struct lsp_head_hooks {
 	void (*notice)(struct rsvp *rsvp, struct lsp *lsp, const struct lsp_ingress_notice *notice);
 	/* RFC 5063 4.5.2: a RecoveryPath for an LSP of ours that we do not have, while recovering. */
 	void (*recovery_path)(struct rsvp *rsvp, const struct rsvp_rx *rx);
-	/* Install all routes and binding labels again. */
-	void (*reinstall)(struct rsvp *rsvp);
 	/* The label is another daemon's now, or was all along. It may be a binding label. */
 	void (*label_lost)(struct rsvp *rsvp, mpls_label_t label);
 	/* An interface, a router ID or the routing table has changed: what failed may now work. */
 	void (*environment_changed)(struct rsvp *rsvp);
 
-	/* From the TE database. Appends strict hops that end at the router of a loose hop. */
+	/*
+	 * From the TE database. Appends strict hops that end at the router of a loose hop, or with
+	 * LSP_EXPANSION_NO_PATH fills `refusal`.
+	 */
 	enum lsp_expansion (*expand)(struct rsvp *rsvp, const struct lsp_route_query *query,
-				     struct rsvp_buf *ero);
+				     struct rsvp_buf *ero, struct lsp_refusal *refusal);
 	/*
 	 * The link to a neighbour that a strict hop names by router ID or by unnumbered link (its end or
 	 * ours). Sets `ifindex` if unnumbered, and `addr`: on the link, or else the router ID.
