@@ -190,6 +190,15 @@ bool lsp_node_of(struct rsvp *rsvp, const struct recorded_hop *hop, struct ipadd
 	return !IS_IPADDR_NONE(node_id) || rsvp->lsps->head->node_of(rsvp, &hop->addr, node_id);
 }
 
+bool lsp_hop_is_node(struct rsvp *rsvp, const struct recorded_hop *hop,
+		     const struct ipaddr *node_id)
+{
+	struct ipaddr own;
+
+	return recorded_hop_is(hop, node_id) ||
+	       (lsp_node_of(rsvp, hop, &own) && ipaddr_is_same(&own, node_id));
+}
+
 void lsp_learn_node(struct rsvp *rsvp, struct rsvp_neighbor *neighbor, struct rsvp_bytes rro)
 {
 	struct recorded_hop hop;

@@ -48,6 +48,8 @@ struct rsvp_sender lsp_nhop_sender(const struct lsp_nhop *nhop);
 
 /* From the RRO, or else the TE database. False if it is not known. */
 bool lsp_node_of(struct rsvp *rsvp, const struct recorded_hop *hop, struct ipaddr *node_id);
+bool lsp_hop_is_node(struct rsvp *rsvp, const struct recorded_hop *hop,
+		     const struct ipaddr *node_id);
 /* Tells the neighbour layer the node ID of the first router in `rro`, for a Hello session. */
 void lsp_learn_node(struct rsvp *rsvp, struct rsvp_neighbor *neighbor, struct rsvp_bytes rro);
 

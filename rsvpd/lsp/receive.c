@@ -47,24 +47,50 @@ static bool is_from_node(const struct lsp_phop *phop, const struct rsvp_neighbor
 	return neighbor == node || (neighbor->adjacency && neighbor->adjacency == node->adjacency);
 }
 
-/* RFC 4090 7.1.3: while another PLR's backup lives, a tear ends only its sender's Paths. */
+static bool passes_through(struct rsvp *rsvp, const struct lsp_phop *phop,
+			   const struct ipaddr *node)
+{
+	const struct rsvp_adjacency *adjacency = lsp_phop_neighbor(phop)->adjacency;
+	struct rsvp_bytes rest = path_part(phop->path, PATH_RRO);
+	struct recorded_hop hop;
+
+	if (adjacency && ipaddr_is_same(&adjacency->node_id, node))
+		return true;
+	while (recorded_hop_next(&rest, &hop))
+		if (lsp_hop_is_node(rsvp, &hop, node))
+			return true;
+	return false;
+}
+
+/*
+ * RFC 4090 7.1.3 for another PLR's backup. And any router can send a backup, so only the record of
+ * the LSP's own Path shows that the sender of a tear is upstream on it.
+ */
+static bool outlives_remote_tear(struct rsvp *rsvp, const struct lsp_phop *phop,
+				 const struct rsvp_neighbor *plr)
+{
+	return !phop->lost && !is_from_node(phop, plr) &&
+	       (phop->backup || !passes_through(rsvp, phop, &plr->addr));
+}
+
+/* While a Path lives that its sender has no say in, a tear ends only the sender's Paths. */
 static void receive_remote_tear(struct rsvp *rsvp, struct lsp *lsp, const struct rsvp_neighbor *plr)
 {
-	bool has_other_backup = false;
+	bool lives_on = false;
 	struct lsp_phop *phop, *next;
 
 	for (phop = lsp->phops; phop; phop = phop->next)
-		has_other_backup |= phop->backup && !phop->lost && !is_from_node(phop, plr);
+		lives_on |= outlives_remote_tear(rsvp, phop, plr);
 
 	for (phop = lsp->phops; phop; phop = next) {
 		next = phop->next;
-		if (has_other_backup && is_from_node(phop, plr))
+		if (lives_on && is_from_node(phop, plr))
 			remove_phop(rsvp, phop);
 		else if (lsp_phop_neighbor(phop) == plr)
 			/* The PLR needs no word that its own backup is gone. */
 			lsp_await_backup(rsvp, phop, false);
 	}
-	if (!has_other_backup)
+	if (!lives_on)
 		lsp_tear_down(rsvp, lsp, LSP_TEAR_NORMAL);
 }
 

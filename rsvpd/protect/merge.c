@@ -64,14 +64,6 @@ static void unbind(struct rsvp *rsvp, struct mp_binding **place)
 	mp_group_free_if_empty(rsvp, group);
 }
 
-static bool is_node(struct rsvp *rsvp, const struct recorded_hop *hop, const struct ipaddr *node_id)
-{
-	struct ipaddr own;
-
-	return recorded_hop_is(hop, node_id) ||
-	       (lsp_node_of(rsvp, hop, &own) && ipaddr_is_same(&own, node_id));
-}
-
 /* RFC 9705 4.2.3. */
 static uint8_t role_for(struct rsvp *rsvp, const struct lsp *lsp, const struct ipaddr *plr)
 {
@@ -81,9 +73,9 @@ static uint8_t role_for(struct rsvp *rsvp, const struct lsp *lsp, const struct i
 
 	if (phop && ipaddr_is_same(&phop->node_id, plr))
 		return MP_LINK;
-	if (recorded_hop_next(&rest, &hop) && is_node(rsvp, &hop, plr))
+	if (recorded_hop_next(&rest, &hop) && lsp_hop_is_node(rsvp, &hop, plr))
 		return MP_LINK;
-	return recorded_hop_next(&rest, &hop) && is_node(rsvp, &hop, plr) ? MP_NODE : 0;
+	return recorded_hop_next(&rest, &hop) && lsp_hop_is_node(rsvp, &hop, plr) ? MP_NODE : 0;
 }
 
 static void bind_to(struct rsvp *rsvp, struct lsp *lsp, const struct rsvp_bsfrr_ready *ready)

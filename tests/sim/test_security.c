@@ -4,7 +4,8 @@
 
 #include "rsvpd/neighbor/auth.h"
 #include "rsvpd/wire/association.h"
-#include "tests/sim/invariants.h"
+#include "rsvpd/wire/route.h"
+#include "tests/sim/fixtures.h"
 #include "tests/sim/keys.h"
 #include "tests/sim/memory.h"
 
@@ -177,23 +178,108 @@ SIM_TEST(active_object_counts_only_in_the_bypass_that_the_plr_named)
 	assert_int_equal(sim_counter(sim, "D", MERGED_SUMMARY), 1);
 }
 
-SIM_TEST(remote_tear_from_a_router_that_is_not_the_plr_changes_nothing)
+/* T's Path as D has it from C. */
+static struct rsvp_msg path_at_d(struct sim *sim)
 {
-	struct rsvp_msg tear;
+	return without_message_ids(sim_first(sim, PATH_OF_T("C", "D")));
+}
 
-	protected_network(sim);
-	sim_run(sim, SECONDS(20));
-	tear = without_message_ids(
-		sim_last(sim, .from = "C", .type = RSVP_MSG_PATH, .tunnel = "T"));
+static void send_remote_tear_to_d(struct sim *sim, const char *from)
+{
+	struct rsvp_msg tear = path_at_d(sim);
+
 	tear.type = RSVP_MSG_PATH_TEAR;
 	tear.has &= RSVP_HAS_SESSION | RSVP_HAS_HOP | RSVP_HAS_SENDER;
 	tear.associations.len = 0;
-	tear.hop = (struct rsvp_hop){ .addr = *sim_id(sim, "F") };
-	sim_inject_remote(sim, "F", "D", &tear);
+	tear.hop = (struct rsvp_hop){ .addr = *sim_id(sim, from) };
+	sim_inject_remote(sim, from, "D", &tear);
 	sim_run(sim, SECONDS(1));
+}
 
+/* A Path of T that has come through this router alone. */
+static struct rsvp_msg path_from(struct sim *sim, const char *router, struct rsvp_buf *rro)
+{
+	struct rsvp_msg path = path_at_d(sim);
+
+	rsvp_rro_append_address(rro, sim_id(sim, router), RSVP_RRO_NODE_ID);
+	path.rro = rsvp_buf_bytes(rro);
+	path.associations.len = 0;
+	path.has &= ~RSVP_HAS_ERO;
+	return path;
+}
+
+static void send_backup_to_d(struct sim *sim, const char *from)
+{
+	uint8_t rro[64];
+	struct rsvp_msg path = path_from(sim, from, &RSVP_BUF(rro));
+
+	path.hop = (struct rsvp_hop){ .addr = *sim_id(sim, from) };
+	path.sender.addr = *sim_id(sim, from);
+	/* The router's engine knows nothing of this Path, and would deny it. */
+	sim_drop(sim, .from = from, .to = "D", .type = RSVP_MSG_RESV_ERR);
+	sim_inject_remote(sim, from, "D", &path);
+	sim_run(sim, SECONDS(1));
+}
+
+static size_t paths_at_d(struct sim *sim)
+{
+	size_t count = 0;
+
+	assert_non_null(sim_lsp(sim, "D", "T"));
+	for (const struct lsp_phop *phop = sim_lsp(sim, "D", "T")->phops; phop; phop = phop->next)
+		count++;
+	return count;
+}
+
+static void assert_t_untouched(struct sim *sim)
+{
+	assert_int_equal(sim_count(sim, .from = "D", .to = "C", .type = RSVP_MSG_RESV_TEAR), 0);
 	assert_string_equal(sim_holders(sim, "T"), "A B C D");
+	assert_string_equal(sim_path(sim, "T"), "A B C D");
+	assert_int_equal(paths_at_d(sim), 1);
+}
+
+SIM_TEST(remote_tear_from_a_router_that_is_not_the_plr_changes_nothing)
+{
+	protected_network(sim);
+	sim_run(sim, SECONDS(20));
+	send_remote_tear_to_d(sim, "F");
+	assert_t_untouched(sim);
 	assert_int_equal(sim_counter(sim, "D", WRONG_NEIGHBOR), 1);
+
+	/* A backup Path does not make it one: it takes back that Path, and no more. */
+	send_backup_to_d(sim, "F");
+	assert_int_equal(paths_at_d(sim), 2);
+	send_remote_tear_to_d(sim, "F");
+	assert_t_untouched(sim);
+}
+
+SIM_TEST(second_previous_hop_cannot_tear_the_first_remotely)
+{
+	uint8_t rro[64];
+	struct rsvp_msg path;
+
+	protected_network(sim);
+	sim_run(sim, SECONDS(20));
+	path = path_from(sim, "F", &RSVP_BUF(rro));
+	path.hop = (struct rsvp_hop){ .addr = *sim_address(sim, "F", "D") };
+	sim_drop(sim, .from = "F", .to = "D", .type = RSVP_MSG_RESV_ERR);
+	sim_inject(sim, "F", "D", &path);
+	sim_run(sim, SECONDS(1));
+	assert_int_equal(paths_at_d(sim), 2);
+
+	send_remote_tear_to_d(sim, "F");
+	assert_t_untouched(sim);
+}
+
+SIM_TEST(remote_tear_from_a_plr_upstream_ends_the_lsp_with_its_backup)
+{
+	protected_network(sim);
+	sim_run(sim, SECONDS(20));
+	send_backup_to_d(sim, "B");
+	assert_int_equal(paths_at_d(sim), 2);
+	send_remote_tear_to_d(sim, "B");
+	assert_int_not_equal(sim_count(sim, .from = "D", .to = "C", .type = RSVP_MSG_RESV_TEAR), 0);
 }
 
 static void lose_acks(struct rsvp_msg *msg, struct rsvp_buf *scratch)
