@@ -24,6 +24,7 @@ struct rsvp_message_counters {
 	X(LIMIT_NEIGHBORS, "neighborLimit", "refused: neighbor limit")                      \
 	X(LIMIT_ADJACENCIES, "remoteAdjacencyLimit", "refused: remote adjacency limit")     \
 	X(LIMIT_ROUTE_LENGTH, "routeLengthLimit", "refused: ERO or RRO too long")           \
+	X(LIMIT_MERGED_PATHS, "mergedPathLimit", "refused: limit of merged Paths")          \
 	X(LIMIT_QUEUE, "queueLimit", "not sent: queue limit")                               \
 	X(ROUTING_FAILED, "routingFailures", "refused: routing problem")                    \
 	X(ADMISSION_FAILED, "admissionFailures", "refused: not enough bandwidth")           \

@@ -20,6 +20,15 @@ void lsp_follow_own_path(struct lsp *lsp)
 	lsp->path = path_contents_hold(own->path);
 }
 
+bool lsp_phops_full(const struct lsp *lsp)
+{
+	size_t count = 0;
+
+	for (const struct lsp_phop *phop = lsp->phops; phop; phop = phop->next)
+		count++;
+	return count >= LSP_MAX_PHOPS;
+}
+
 struct lsp_phop *lsp_phop_open(struct rsvp *rsvp, struct lsp *lsp, struct rsvp_neighbor *neighbor,
 			       const struct ipaddr *sender, struct path_contents *path)
 {

@@ -5,6 +5,9 @@
 
 #include "rsvpd/lsp/peer.h"
 
+#define LSP_MAX_PHOPS 8
+
+bool lsp_phops_full(const struct lsp *lsp);
 /* It takes over the caller's hold on `path`. */
 struct lsp_phop *lsp_phop_open(struct rsvp *rsvp, struct lsp *lsp, struct rsvp_neighbor *neighbor,
 			       const struct ipaddr *sender, struct path_contents *path);

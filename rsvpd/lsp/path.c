@@ -13,7 +13,6 @@
 #include "rsvpd/lsp/route.h"
 #include "rsvpd/lsp/teardown.h"
 
-#define MAX_PHOPS 8
 /* The routing table answers the first question about an address a moment later. */
 #define ROUTE_LOOKUP_MS 200
 
@@ -223,15 +222,6 @@ static bool leads(const struct lsp *lsp, const struct lsp_phop *phop, const stru
 	return !own || own == phop;
 }
 
-static size_t count_phops(const struct lsp *lsp)
-{
-	size_t count = 0;
-
-	for (const struct lsp_phop *phop = lsp->phops; phop; phop = phop->next)
-		count++;
-	return count;
-}
-
 /* `phop` is NULL if the Path is from a new previous hop. */
 static bool modify(struct rsvp *rsvp, struct lsp *lsp, struct lsp_phop *phop,
 		   const struct rsvp_rx *rx, struct path_contents *path,
@@ -241,8 +231,10 @@ static bool modify(struct rsvp *rsvp, struct lsp *lsp, struct lsp_phop *phop,
 	struct rsvp_bytes route = {};
 	int changes = 0;
 
-	if (!phop && count_phops(lsp) >= MAX_PHOPS)
-		return refuse_limit(refusal, MAX_PHOPS, "merged Paths");
+	if (!phop && lsp_phops_full(lsp)) {
+		rsvp_count(rsvp, LIMIT_MERGED_PATHS);
+		return refuse_limit(refusal, LSP_MAX_PHOPS, "merged Paths");
+	}
 	if (!check_routes(rsvp, path, &route, refusal))
 		return false;
 	lsp_snapshot(rsvp, lsp, RSVP_MSG_PATH, &path_before);

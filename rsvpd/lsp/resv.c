@@ -73,6 +73,11 @@ static void answer_unmatched(struct rsvp *rsvp, const struct rsvp_rx *rx,
 			has_session ? RSVP_ERR_NO_SENDER : RSVP_ERR_NO_PATH, 0);
 }
 
+static bool rro_too_long(const struct rsvp *rsvp, const struct rsvp_flow *flow)
+{
+	return flow->has_rro && rsvp_route_count(flow->rro) > rsvp->config.limits.rro_length;
+}
+
 static bool acceptable(struct rsvp *rsvp, const struct rsvp_rx *rx, const struct rsvp_flow *flow)
 {
 	if (!label_acceptable(flow)) {
@@ -85,7 +90,7 @@ static bool acceptable(struct rsvp *rsvp, const struct rsvp_rx *rx, const struct
 	}
 	if (!flow->has_rro)
 		return true;
-	if (rsvp_route_count(flow->rro) > rsvp->config.limits.rro_length) {
+	if (rro_too_long(rsvp, flow)) {
 		rsvp_count(rsvp, LIMIT_ROUTE_LENGTH);
 		rsvp_warn(rsvp, RSVP_WARN_LIMIT, "refused a Resv from %pIA: its RRO is too long",
 			  &rx->neighbor->addr);
@@ -99,6 +104,19 @@ static bool acceptable(struct rsvp *rsvp, const struct rsvp_rx *rx, const struct
 		return false;
 	}
 	return true;
+}
+
+/*
+ * A limit ends nothing that is established, so a Resv that it refuses still counts as a refresh. But
+ * a label that the next hop has replaced may come to mean another LSP, and must time out.
+ */
+static bool refreshes_though_refused(const struct rsvp *rsvp, const struct lsp_nhop *nhop,
+				     const struct rsvp_flow *flow)
+{
+	if (!nhop->resv || !flow->has_label || !rro_too_long(rsvp, flow))
+		return false;
+	return flow->label == (lsp_nhop_is_backup(nhop) ? nhop->lsp->backup->merge_point.label
+							: nhop->resv->label);
 }
 
 /* RFC 4090 6.5.2: the protected path is back, so the backup can go. */
@@ -158,9 +176,10 @@ void lsp_receive_resv_flow(struct rsvp *rsvp, const struct rsvp_rx *rx,
 		return;
 
 	if (!nhop->resv || !resv_contents_match(nhop->resv, rx->msg, flow)) {
-		if (!acceptable(rsvp, rx, flow))
+		if (acceptable(rsvp, rx, flow))
+			changes = store(rsvp, nhop, rx, flow);
+		else if (!refreshes_though_refused(rsvp, nhop, flow))
 			return;
-		changes = store(rsvp, nhop, rx, flow);
 	}
 	lsp_nhop_accept(rsvp, nhop, rx);
 	nhop->restarting = false;

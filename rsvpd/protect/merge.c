@@ -181,11 +181,11 @@ unsigned int mp_update(struct rsvp *rsvp, struct lsp *lsp, unsigned int changes)
 	return echoes_changed ? LSP_CHANGE_RESV : 0;
 }
 
-static void refuse_merge(struct rsvp *rsvp, struct mp_binding *binding)
+static void refuse_merge(struct rsvp *rsvp, struct mp_binding *binding, uint8_t code,
+			 uint16_t value)
 {
 	const struct mp_group *group = binding->group;
-	struct rsvp_error_spec error =
-		lsp_node_error(rsvp, binding->lsp, RSVP_ERR_ROUTING, RSVP_ROUTING_NO_ROUTE);
+	struct rsvp_error_spec error = lsp_node_error(rsvp, binding->lsp, code, value);
 
 	rsvp_count(rsvp, MERGE_FAILED);
 	set_own_id(binding, 0);
@@ -210,10 +210,17 @@ static unsigned int merge(struct rsvp *rsvp, struct mp_binding *binding)
 	bool resv_known = has_latest_resv(lsp->phops);
 	struct lsp_phop *phop;
 
-	binding->merged = true;
-	if (lsp_phop_find(lsp, group->neighbor, &group->sender))
+	if (lsp_phop_find(lsp, group->neighbor, &group->sender)) {
+		binding->merged = true;
 		return LSP_CHANGE_UPSTREAM;
+	}
+	if (lsp_phops_full(lsp)) {
+		rsvp_count(rsvp, LIMIT_MERGED_PATHS);
+		refuse_merge(rsvp, binding, RSVP_ERR_POLICY, RSVP_POLICY_REJECTED);
+		return 0;
+	}
 
+	binding->merged = true;
 	phop = lsp_phop_open(rsvp, lsp, group->neighbor, &group->sender,
 			     path_contents_hold(lsp->phops->path));
 	phop->summary = true;
@@ -241,7 +248,7 @@ void mp_catch_up(struct rsvp *rsvp, struct lsp *lsp, unsigned int *changes)
 		if (lsp->up && binding->group->neighbor)
 			*changes |= merge(rsvp, binding);
 		else
-			refuse_merge(rsvp, binding);
+			refuse_merge(rsvp, binding, RSVP_ERR_ROUTING, RSVP_ROUTING_NO_ROUTE);
 	}
 }
 
