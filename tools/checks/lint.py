@@ -7,6 +7,8 @@ import re
 import shutil
 import sys
 import tomllib
+from collections.abc import Iterator
+from itertools import groupby
 from pathlib import Path
 
 from labkit import apt, frr
@@ -112,6 +114,14 @@ def yang(request: Request) -> Tally:
     return verdict("yanglint", passed)
 
 
+def _table_rows(lines: list[str]) -> Iterator[tuple[str, bool]]:
+    """Each row below a heading, and whether its table ends with the column "Shown by"."""
+    for is_table, block in groupby(lines, lambda line: line.startswith("|")):
+        if is_table:
+            heading, _, *rows = block
+            yield from ((row, heading.rstrip("| ").endswith("Shown by")) for row in rows)
+
+
 def conformance(_: Request) -> Tally:
     """Each row of doc/conformance.md names tests that exist, or says why it is not done."""
     sources = "".join(
@@ -122,13 +132,13 @@ def conformance(_: Request) -> Tally:
     tests |= set(re.findall(r"(?m)^def (test_\w+)", sources))
     page = ROOT / "doc/conformance.md"
     lines = page.read_text().splitlines() if page.exists() else []
-    rows = [line for line in lines if re.match(r"\|\s*(\d|[A-Z]\b)", line)]
-    faults = [] if rows else ["no requirement is listed"]
-    for row in rows:
+    rows = list(_table_rows(lines))
+    faults = [] if any(shown for _, shown in rows) else ["no requirement is listed"]
+    for row, needs_test in rows:
         evidence = row.strip("| ").rpartition("|")[2]
         named = re.findall(r"`([a-z0-9]+(?:_[a-z0-9]+){2,})`", evidence)
         faults += [f"there is no test named {name}" for name in named if name not in tests]
-        if not named and not re.search(r"(?i)not (done|applicable)\W+\w", evidence):
+        if needs_test and not named and not re.search(r"(?i)not (done|applicable)\W+\w", evidence):
             faults.append(f"neither a test nor a reason: {row}")
     for fault in faults:
         print(f"doc/conformance.md: {fault}")
