@@ -4,7 +4,9 @@
 The LSPs run A-B-C-D, as in RFC 9705 figure 1. B protects them from the loss of C by B-F-D.
 """
 
+import re
 from collections import Counter
+from contextlib import contextmanager
 
 import pytest
 from lsps import (
@@ -47,6 +49,9 @@ DROP = "root pfifo limit 0"
 # So only a repair on the loss of carrier, or by BFD, can be this fast.
 REPAIR_MS = 1000 * HELLO_INTERVAL
 BFD_DETECTION_MS = 3 * 300
+
+MEMORY_CYCLES = 2
+OWN_MEMORY_GROUPS = ("rsvpd", "zebra client", "TE database")
 
 
 def static_routes(name, only_to="ABCDF"):
@@ -235,18 +240,99 @@ def test_hellos_find_a_dead_node_whose_links_stay_up(network):
     expect_text(network["D"], "lsp name T1-v4 detail", "s ago: backup merged by Summary FRR")
 
 
-def test_teardown_during_repair_leaves_nothing(network):
-    def set_tunnels(command):
-        names = network["A"].json("show mpls rsvp tunnel")["tunnels"]
-        network["A"].load("mpls rsvp\n" + "".join(f"tunnel {n}\n{command}\nexit\n" for n in names))
+def set_tunnels(network, command):
+    names = network["A"].json("show mpls rsvp tunnel")["tunnels"]
+    network["A"].load("mpls rsvp\n" + "".join(f"tunnel {n}\n{command}\nexit\n" for n in names))
 
-    fail(network, "link")
-    expect_repaired(network)
-    set_tunnels("shutdown")
+
+def tear_down(network):
+    set_tunnels(network, "shutdown")
     expect_lsps(network["B"], ingress=BYPASSES)
     expect_lsps(network["C"])
     expect_lsps(network["D"], egress=BYPASSES)
-    set_tunnels("no shutdown")
+
+
+def test_teardown_during_repair_leaves_nothing(network):
+    fail(network, "link")
+    expect_repaired(network)
+    tear_down(network)
+    assert events_of(network["B"])["remoteTearsSent"] >= LSPS
+    set_tunnels(network, "no shutdown")
+
+
+@contextmanager
+def backup_signalling_withheld(network):
+    """F takes no Path or Srefresh from B, and no Bundle but those for D, which hold the tears."""
+    rules = f"""table netdev withhold {{
+        chain from_b {{
+            type filter hook ingress device "F-B" priority 0
+            meta l4proto 46 @th,8,8 {{ 1, 15 }} drop
+            meta l4proto 46 @th,8,8 12 ip daddr != {TOPOLOGY.loopback("D")} drop
+            meta l4proto 46 @th,8,8 12 ip6 daddr != {TOPOLOGY.loopback("D", ipv6=True)} drop
+        }}
+    }}
+    """
+    network["F"].run(["nft", "-f", "-"], stdin=rules)
+    try:
+        yield
+    finally:
+        network["F"].run("nft delete table netdev withhold")
+
+
+def test_teardown_before_the_backup_is_signalled_takes_a_remote_tear(network):
+    """RFC 9705 4.5: D has no Path from B, and only a Remote PathTear ends what it retains."""
+    with backup_signalling_withheld(network):
+        fail(network, "link")
+        eventually(lambda: protection_at_b(network) == {"in-use": LSPS})
+        expect_lsps(network["C"])
+        assert events_of(network["C"])["conditionalTearsSent"] == LSPS
+        assert len(detail_of(network["D"], "egress")) == LSPS
+        assert events_of(network["B"])["remoteTearsSent"] == 0
+
+        tear_down(network)
+        assert events_of(network["B"])["remoteTearsSent"] >= LSPS
+        at_d = events_of(network["D"])
+        assert (at_d["merges"], at_d["pathTimeouts"]) == (0, 0)
+    set_tunnels(network, "no shutdown")
+
+
+def allocations(network):
+    """The blocks that rsvpd's own code holds, by router and type."""
+    counts = {}
+    for name, router in network.routers.items():
+        for group in router.vtysh("show memory rsvpd").split("--- qmem ")[1:]:
+            if group.startswith(OWN_MEMORY_GROUPS):
+                for kind, count in re.findall(r"(?m)^(\S.*?) *: +(\d+) ", group):
+                    counts[name, kind] = int(count)
+    # These are kept for 10 s, which is longer than a cycle.
+    return {key: count for key, count in counts.items() if key[1] != "RSVP recent PathTear"}
+
+
+def test_cycles_of_set_up_repair_and_teardown_leave_no_memory_behind(network):
+    def cycle():
+        network["D"].vtysh("clear mpls rsvp counters")
+        fail(network, "link")
+        expect_repaired(network)
+        tear_down(network)
+        mend(network)
+        set_tunnels(network, "no shutdown")
+        expect_protected(network)
+
+    def steady():
+        first = allocations(network)
+        return first == allocations(network) and first
+
+    def nothing_grew():
+        now = allocations(network)
+        assert {key: (before.get(key), n) for key, n in now.items() if n > before.get(key, 0)} == {}
+        return True
+
+    cycle()
+    before = eventually(steady)
+    assert before["D", "RSVP previous hop"] == LSPS + BYPASSES
+    for _ in range(MEMORY_CYCLES):
+        cycle()
+    eventually(nothing_grew)
 
 
 def test_legacy_merge_point_gets_a_backup_path_for_each_lsp(network):
