@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """rsvpd among scripted routers that have the habits of other implementations, or replay them."""
 
+from collections import defaultdict
 from contextlib import contextmanager
 
 import pytest
@@ -10,7 +11,7 @@ from scripted.objects import Message, Object, Type
 from scripted.peer import Lsp, resv_for, tear_of
 from scripted.wireshark import capture, dissect_messages
 
-from harness import eventually
+from harness import eventually, expect_json
 
 IMPLICIT_NULL = 3
 PROTECTION_AVAILABLE, NODE_PROTECTED = 0x01, 0x08
@@ -323,24 +324,37 @@ def test_replayed_freertr_ipv6_session_is_dropped(bench):
     ],
 )
 def test_replayed_cisco_path_sets_up_its_lsp(bench, name, ours_in, theirs_in, ours_out, theirs_out):
-    packet, path = first(capture(name), Type.PATH)
-    session = path[rsvp.SESSION]
-    upstream = {"A_B": f"{theirs_in}/24", "B_A": f"{ours_in}/24"}
-    with addresses(bench, **upstream, B_C=f"{ours_out}/24", C_B=f"{theirs_out}/24"):
-        bench.a.send_packet(packet)
-        passed = bench.c.expect(Type.PATH, session)
+    def replay(sender, frames):
+        path = Message.parse(frames[0].message)
+        session = path[rsvp.SESSION]
+        bench.a.send_packet(frames[0].ip_packet)
+        passed = bench.c.expect(Type.PATH, session, lambda it: sender in it.objects)
         assert passed[rsvp.HOP].body[:4] == rsvp.packed(ours_out)
         assert passed[rsvp.ERO].body.startswith(rsvp.subobject(theirs_out))
         assert len(passed[rsvp.ADSPEC].body) == len(path[rsvp.ADSPEC].body)
 
         bench.c.send(resv_for(passed, theirs_out, C_LABEL), theirs_out, ours_out)
-        resv = bench.a.expect(Type.RESV, session)
+        resv = bench.a.expect(
+            Type.RESV, session, lambda it: it[rsvp.FILTER_SPEC].body == sender.body
+        )
         assert resv[rsvp.HOP] == rsvp.hop(ours_in, path.word(rsvp.HOP))
+        for refresh in frames[1:]:
+            bench.a.send_packet(refresh.ip_packet)
         bench.expect_swap(resv.word(rsvp.LABEL), C_LABEL)
 
-        tear = Message(Type.PATH_TEAR, [session, path[rsvp.HOP], path[rsvp.SENDER_TEMPLATE]])
-        bench.a.send(tear, theirs_in, ours_in)
+        bench.a.send(Message(Type.PATH_TEAR, [session, path[rsvp.HOP], sender]), theirs_in, ours_in)
         bench.expect_no_label(resv.word(rsvp.LABEL))
+        assert not bench.a.take(Type.PATH_ERR, session)
+
+    by_sender = defaultdict(list)
+    for frame in capture(name):
+        if frame.message[1] == Type.PATH:
+            by_sender[Message.parse(frame.message)[rsvp.SENDER_TEMPLATE]].append(frame)
+    assert by_sender
+    upstream = {"A_B": f"{theirs_in}/24", "B_A": f"{ours_in}/24"}
+    with addresses(bench, **upstream, B_C=f"{ours_out}/24", C_B=f"{theirs_out}/24"):
+        for sender, frames in by_sender.items():
+            replay(sender, frames)
 
 
 def test_replayed_cisco_resv_completes_an_lsp_and_its_tear_is_confirmed(bench):
@@ -375,7 +389,48 @@ def test_replayed_p2p_lsp_passes_while_its_p2mp_twin_is_refused(bench):
 
     bench.a.send_packet(p2p.ip_packet)
     path = bench.c.expect(Type.PATH, Message.parse(p2p.message)[rsvp.SESSION])
-    bench.expect_swap(bench.pass_resv(path).word(rsvp.LABEL), C_LABEL)
+    label = bench.pass_resv(path).word(rsvp.LABEL)
+    bench.expect_swap(label, C_LABEL)
+    bench.a.send_packet(first(frames, Type.PATH_TEAR)[0])
+    bench.expect_no_label(label)
+
+
+@contextmanager
+def a_and_b_exchange_addresses(bench):
+    def assign(at_a, at_b):
+        for port, address in (("A-B", at_a), ("B-A", at_b)):
+            bench.network[port[0]].run(
+                f"ip -4 address flush dev {port} && ip address add {address}/24 dev {port}"
+            )
+        expect_json(
+            bench.b, "show mpls rsvp interface", {"interfaces": {"B-A": {"addresses": [at_b]}}}
+        )
+
+    try:
+        assign(bench.a.neighbor, bench.a.address)
+        yield
+    finally:
+        assign(bench.a.address, bench.a.neighbor)
+
+
+def test_replayed_p2p_resv_completes_an_lsp_and_its_tear_ends_it(bench):
+    """The Resv is from the router whose address B has, so A plays that one, and D the head end."""
+    frames = capture("tcpdump-pr1267-p2p-p2mp-session")
+    packet, resv = first(frames, Type.RESV)
+    lsp = Lsp("1.1.1.1", "3.3.3.3", 1, [bench.d.neighbor, "10.0.12.2", "3.3.3.3"])
+    with a_and_b_exchange_addresses(bench):
+        bench.d.send_along(lsp, lsp.path(bench.d.address).having(rsvp.rro()))
+        bench.a.expect(Type.PATH, lsp.session)
+        bench.a.send_packet(packet)
+        ours = bench.d.expect(Type.RESV, lsp.session)
+        assert ours[rsvp.RRO].body.endswith(resv[rsvp.RRO].body)
+        bench.expect_swap(ours.word(rsvp.LABEL), resv.word(rsvp.LABEL))
+
+        bench.a.send_packet(first(frames, Type.RESV_TEAR)[0])
+        bench.d.expect(Type.RESV_TEAR, lsp.session)
+        bench.expect_no_label(ours.word(rsvp.LABEL))
+        bench.d.send_along(lsp, lsp.path_tear(bench.d.address))
+        bench.a.expect(Type.PATH_TEAR, lsp.session)
 
 
 # What we do not support

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Capture files, and tshark's reading of them."""
 
+import os
 import re
 import struct
 import tempfile
@@ -16,7 +17,7 @@ from labkit.system import ROOT, run
 
 from .peer import ip_packet
 
-CAPTURES = ROOT.parent / "shared/captures"
+CAPTURES = Path(os.environ.get("RSVPD_CAPTURES", ROOT.parent / "shared/captures"))
 FILE_HEADER = struct.Struct("<IHHIIII")
 FRAME_HEADER = struct.Struct("<IIII")
 PCAP_MAGIC = 0xA1B2C3D4
