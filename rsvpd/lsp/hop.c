@@ -20,6 +20,15 @@ void lsp_follow_own_path(struct lsp *lsp)
 	lsp->path = path_contents_hold(own->path);
 }
 
+bool lsp_phops_full(const struct lsp *lsp)
+{
+	size_t count = 0;
+
+	for (const struct lsp_phop *phop = lsp->phops; phop; phop = phop->next)
+		count++;
+	return count >= LSP_MAX_PHOPS;
+}
+
 struct lsp_phop *lsp_phop_open(struct rsvp *rsvp, struct lsp *lsp, struct rsvp_neighbor *neighbor,
 			       const struct ipaddr *sender, struct path_contents *path)
 {
@@ -188,6 +197,15 @@ bool lsp_node_of(struct rsvp *rsvp, const struct recorded_hop *hop, struct ipadd
 {
 	*node_id = hop->node_id;
 	return !IS_IPADDR_NONE(node_id) || rsvp->lsps->head->node_of(rsvp, &hop->addr, node_id);
+}
+
+bool lsp_hop_is_node(struct rsvp *rsvp, const struct recorded_hop *hop,
+		     const struct ipaddr *node_id)
+{
+	struct ipaddr own;
+
+	return recorded_hop_is(hop, node_id) ||
+	       (lsp_node_of(rsvp, hop, &own) && ipaddr_is_same(&own, node_id));
 }
 
 void lsp_learn_node(struct rsvp *rsvp, struct rsvp_neighbor *neighbor, struct rsvp_bytes rro)

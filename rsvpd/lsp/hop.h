@@ -5,6 +5,9 @@
 
 #include "rsvpd/lsp/peer.h"
 
+#define LSP_MAX_PHOPS 8
+
+bool lsp_phops_full(const struct lsp *lsp);
 /* It takes over the caller's hold on `path`. */
 struct lsp_phop *lsp_phop_open(struct rsvp *rsvp, struct lsp *lsp, struct rsvp_neighbor *neighbor,
 			       const struct ipaddr *sender, struct path_contents *path);
@@ -48,6 +51,8 @@ struct rsvp_sender lsp_nhop_sender(const struct lsp_nhop *nhop);
 
 /* From the RRO, or else the TE database. False if it is not known. */
 bool lsp_node_of(struct rsvp *rsvp, const struct recorded_hop *hop, struct ipaddr *node_id);
+bool lsp_hop_is_node(struct rsvp *rsvp, const struct recorded_hop *hop,
+		     const struct ipaddr *node_id);
 /* Tells the neighbour layer the node ID of the first router in `rro`, for a Hello session. */
 void lsp_learn_node(struct rsvp *rsvp, struct rsvp_neighbor *neighbor, struct rsvp_bytes rro);
 
