@@ -97,6 +97,7 @@ int main(int argc, char **argv)
 	mpte_nb_config_init();
 	mpte_nb_state_init();
 	mpte_show_init();
+	mpte_debug_init();
 	back_end = mgmt_be_client_create("mpted", &callbacks, 0, glue.loop);
 	host_config_set(config_default);
 

@@ -11,6 +11,7 @@
 #include "lib/monotime.h"
 
 #include "mpted/controller/command.h"
+#include "mpted/controller/input.h"
 
 /* Output goes to files, which never fill up and so need no reader while the process runs. */
 struct process {

@@ -7,6 +7,8 @@
 #include "lib/json.h"
 
 #include "mpted/controller/actions.h"
+#include "mpted/controller/input.h"
+#include "mpted/controller/watch.h"
 
 #define EXIT_USAGE 2
 

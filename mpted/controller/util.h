@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Memory, error text and input files of the controller. */
+/* Memory and error text of the controller. */
 #ifndef MPTED_CONTROLLER_UTIL_H
 #define MPTED_CONTROLLER_UTIL_H
 
@@ -30,14 +30,5 @@ bool fail_in(struct problem *problem, const char *where);
 
 /* Replaces the control characters in text that came from elsewhere. */
 void make_printable(char *text);
-
-struct json_object;
-
-/* The rest of the file in a darr, without a final NUL; NULL on an error. */
-char *read_stream(FILE *file);
-/* The file as UTF-8 without a byte-order mark, in a darr; "-" is standard input. */
-char *read_text_file(const char *path, struct problem *problem);
-struct json_object *parse_json(const char *text, struct problem *problem);
-struct json_object *read_json_file(const char *path, struct problem *problem);
 
 #endif

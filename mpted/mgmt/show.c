@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The show and debug commands. */
+/* The show commands. */
 #include <zebra.h>
 
 #include "lib/command.h"
@@ -10,7 +10,6 @@
 #include "lib-glue/interface.h"
 #include "lib-glue/ted/json.h"
 #include "lib-glue/vty_wrap.h"
-#include "mpted/log.h"
 #include "mpted/mgmt/config.h"
 #include "mpted/mgmt/mgmt.h"
 #include "mpted/policy.h"
@@ -380,21 +379,6 @@ DEFPY(show_mpte_ted, show_mpte_ted_cmd, "show mpls mpte ted [json$uj]",
 	return CMD_SUCCESS;
 }
 
-DEFPY(debug_mpte, debug_mpte_cmd, "[no] debug mpls mpte",
-      NO_STR DEBUG_STR MPLS_STR "Multipath Traffic Engineering\n")
-{
-	DEBUG_MODE_SET(&mpte_debug_events, DEBUG_NODE2MODE(vty->node), !no);
-	return CMD_SUCCESS;
-}
-
-DEFUN_NOSH(show_debugging_mpte, show_debugging_mpte_cmd, "show debugging [mpte]",
-	   SHOW_STR DEBUG_STR "Multipath Traffic Engineering\n")
-{
-	vty_out(vty, "MPTE debugging status:\n");
-	cmd_show_lib_debugs(vty);
-	return CMD_SUCCESS;
-}
-
 static void complete_dag(vector completions, struct cmd_token *token)
 {
 	for (int junctions = 0; junctions < 2; junctions++)
@@ -415,7 +399,4 @@ void mpte_show_init(void)
 	cmd_variable_handler_register(completers);
 	install_element(VIEW_NODE, &show_mpte_cmd);
 	install_element(VIEW_NODE, &show_mpte_ted_cmd);
-	install_element(ENABLE_NODE, &show_debugging_mpte_cmd);
-	install_element(ENABLE_NODE, &debug_mpte_cmd);
-	install_element(CONFIG_NODE, &debug_mpte_cmd);
 }
