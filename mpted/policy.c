@@ -155,6 +155,17 @@ static void update_dirty(struct event *event)
 		event_add_timer_msec(mpte.loop, update_dirty, NULL, 0, &mpte.t_update);
 }
 
+double policy_share(const struct segment_list *list)
+{
+	const struct segment_list *other;
+	double total = 0;
+
+	darr_foreach_p (list->policy->config.lists, other)
+		if (other->status == MPTE_UP)
+			total += other->sids.weight;
+	return list->status == MPTE_UP && total > 0 ? list->sids.weight / total : 0;
+}
+
 void policy_mark_dirty(struct policy *policy)
 {
 	if (!dirty_queue_anywhere(policy))

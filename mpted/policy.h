@@ -71,6 +71,8 @@ void policy_mark_dirty(struct policy *policy);
 const struct policy *policy_find(const struct policy_key *key);
 /* The junctions, or the ingress policies, by color. NULL starts and ends the walk. */
 const struct policy *policy_next(const struct policy *previous, bool junctions);
+/* The list's part of its policy's traffic (RFC 9256 2.11): w/Sw, over the lists that are up. */
+double policy_share(const struct segment_list *list);
 
 static inline bool policy_is_junction(const struct policy *policy)
 {

@@ -33,6 +33,7 @@ struct glue_forwarding hop_set_forwarding(const struct hop_set *nexthops)
 
 void segment_list_start(struct segment_list *list, struct policy *policy)
 {
+	list->policy = policy;
 	if (IS_IPADDR_NONE(&list->sids.via))
 		list->first = sid_acquire(list->sids.labels[0], policy);
 }

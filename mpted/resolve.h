@@ -26,6 +26,7 @@ struct segment_list {
 	uint16_t id;
 	struct sid_list sids;
 
+	const struct policy *policy;
 	const struct sid *first; /* unless it has `via` */
 	enum mpte_status status;
 	char reason[MPTE_REASON_SIZE];

@@ -8,6 +8,7 @@
 
 #include "mpted/mgmt/config.h"
 #include "mpted/mgmt/mgmt.h"
+#include "mpted/mgmt/warnings.h"
 #include "mpted/policy.h"
 
 #define NOTIFICATION "/frr-mpted:status-change"
@@ -80,6 +81,14 @@ static struct yang_data *policy_get_binding_sid(struct nb_cb_get_elem_args *args
 				     : NULL;
 }
 
+static struct yang_data *policy_get_allocated(struct nb_cb_get_elem_args *args)
+{
+	const struct policy *policy = args->list_entry;
+
+	return policy->binding.label ? yang_data_new_bool(args->xpath, policy->binding.allocated)
+				     : NULL;
+}
+
 static const void *list_get_next(struct nb_cb_get_next_args *args)
 {
 	const struct policy *policy = args->parent_list_entry;
@@ -121,6 +130,11 @@ static struct yang_data *list_get_reason(struct nb_cb_get_elem_args *args)
 	const struct segment_list *list = args->list_entry;
 
 	return text_unless_empty(args->xpath, list->reason);
+}
+
+static struct yang_data *list_get_share(struct nb_cb_get_elem_args *args)
+{
+	return yang_data_new_dec64(args->xpath, policy_share(args->list_entry));
 }
 
 static const void *next_in(const struct glue_nexthop *hops, const struct glue_nexthop *previous)
@@ -188,6 +202,7 @@ static void attach(const char *list, const void *(*get_next)(struct nb_cb_get_ne
 	mpte_nb_callbacks(list, "/state/status")->get_elem = policy_get_status;
 	mpte_nb_callbacks(list, "/state/reason")->get_elem = policy_get_reason;
 	mpte_nb_callbacks(list, "/state/binding-sid")->get_elem = policy_get_binding_sid;
+	mpte_nb_callbacks(list, "/state/binding-sid-allocated")->get_elem = policy_get_allocated;
 
 	callbacks = mpte_nb_callbacks(list, "/segment-list");
 	callbacks->get_next = list_get_next;
@@ -195,8 +210,38 @@ static void attach(const char *list, const void *(*get_next)(struct nb_cb_get_ne
 	callbacks->lookup_entry = list_lookup;
 	mpte_nb_callbacks(list, "/segment-list/state/status")->get_elem = list_get_status;
 	mpte_nb_callbacks(list, "/segment-list/state/reason")->get_elem = list_get_reason;
+	mpte_nb_callbacks(list, "/segment-list/state/share")->get_elem = list_get_share;
 	attach_hops(list, "next-hop", primary_get_next);
 	attach_hops(list, "backup-next-hop", backup_get_next);
+}
+
+static struct yang_data *get_max_depth(struct nb_cb_get_elem_args *args)
+{
+	return yang_data_new_uint8(args->xpath, mpte_max_depth());
+}
+
+/* libfrr walks a leaf-list without yielding, so one copy serves from the first value to the last. */
+static const void *warning_get_next(struct nb_cb_get_next_args *args)
+{
+	static struct mpte_warning *warnings;
+	const struct mpte_warning *warning = args->list_entry;
+
+	if (!warning) {
+		darr_free(warnings);
+		warnings = mpte_warnings();
+	}
+	warning = warning ? warning + 1 : warnings;
+	if (warning != darr_end(warnings))
+		return warning;
+	darr_free(warnings);
+	return NULL;
+}
+
+static struct yang_data *warning_get(struct nb_cb_get_elem_args *args)
+{
+	const struct mpte_warning *warning = args->list_entry;
+
+	return yang_data_new_string(args->xpath, warning->text);
 }
 
 static int notify_status(const struct policy *policy)
@@ -216,6 +261,9 @@ static int notify_status(const struct policy *policy)
 
 void mpte_nb_state_init(void)
 {
+	mpte_nb_callbacks(MPTE_XPATH, "/state/maximum-sid-depth")->get_elem = get_max_depth;
+	mpte_nb_callbacks(MPTE_XPATH, "/state/warning")->get_next = warning_get_next;
+	mpte_nb_callbacks(MPTE_XPATH, "/state/warning")->get_elem = warning_get;
 	attach(MPTE_XPATH "/junction", junction_get_next);
 	attach(MPTE_XPATH "/policy", policy_get_next);
 	hook_register(policy_status_changed, notify_status);

@@ -7,11 +7,11 @@
 #include "lib/json.h"
 #include "lib/vrf.h"
 
-#include "lib-glue/interface.h"
 #include "lib-glue/ted/json.h"
 #include "lib-glue/vty_wrap.h"
 #include "mpted/mgmt/config.h"
 #include "mpted/mgmt/mgmt.h"
+#include "mpted/mgmt/warnings.h"
 #include "mpted/policy.h"
 
 #include "mpted/mgmt/show_clippy.c"
@@ -34,18 +34,6 @@ static bool matches(const struct filter *filter, const struct policy *policy)
 	       (!filter->status || strmatch(filter->status, mpte_status_name(policy->status)));
 }
 
-/* RFC 9256 2.11: w/Sw, over the lists that are up. */
-static double share_of(const struct policy *policy, const struct segment_list *list)
-{
-	const struct segment_list *other;
-	double total = 0;
-
-	darr_foreach_p (policy->config.lists, other)
-		if (other->status == MPTE_UP)
-			total += other->sids.weight;
-	return list->status == MPTE_UP && total > 0 ? list->sids.weight / total : 0;
-}
-
 static void status_to_json(enum mpte_status status, const char *reason, struct json_object *json)
 {
 	json_object_string_add(json, "state", mpte_status_name(status));
@@ -61,8 +49,7 @@ static void hop_to_json(const struct glue_nexthop *hop, struct json_object *json
 	labels_to_json(hop->labels, hop->label_count, json);
 }
 
-static void list_to_json(const struct policy *policy, const struct segment_list *list,
-			 struct json_object *json)
+static void list_to_json(const struct segment_list *list, struct json_object *json)
 {
 	const struct glue_nexthop *hop;
 	struct json_object *hops;
@@ -70,7 +57,7 @@ static void list_to_json(const struct policy *policy, const struct segment_list 
 	json_object_int_add(json, "id", list->id);
 	sid_list_to_json(&list->sids, json);
 	status_to_json(list->status, list->reason, json);
-	json_object_double_add(json, "share", share_of(policy, list));
+	json_object_double_add(json, "share", policy_share(list));
 
 	hops = json_add_array(json, "nextHops");
 	darr_foreach_p (list->nexthops.primaries, hop) {
@@ -108,7 +95,7 @@ static void policy_to_json(const struct policy *policy, struct json_object *json
 
 	array = json_add_array(json, "segmentLists");
 	darr_foreach_p (policy->config.lists, list)
-		list_to_json(policy, list, json_add_object(array));
+		list_to_json(list, json_add_object(array));
 }
 
 PRINTFRR(3, 4)
@@ -138,8 +125,7 @@ static void print_hop(struct vty *vty, unsigned int indent, const char *kind,
 		   labels_text(hop->labels, hop->label_count, labels));
 }
 
-static void print_list(struct vty *vty, const struct policy *policy,
-		       const struct segment_list *list)
+static void print_list(struct vty *vty, const struct segment_list *list)
 {
 	char via[INET6_ADDRSTRLEN + sizeof(", via ")] = "", labels[LABELS_TEXT_SIZE];
 	const struct glue_nexthop *hop;
@@ -147,8 +133,8 @@ static void print_list(struct vty *vty, const struct policy *policy,
 	if (!IS_IPADDR_NONE(&list->sids.via))
 		snprintfrr(via, sizeof(via), ", via %pIA", &list->sids.via);
 	print_line(vty, 2, "List %u: %s, weight %u (%.1f%%)%s%s%s", list->id,
-		   mpte_status_name(list->status), list->sids.weight, 100 * share_of(policy, list),
-		   via, list->sids.label_count ? ", labels " : "",
+		   mpte_status_name(list->status), list->sids.weight, 100 * policy_share(list), via,
+		   list->sids.label_count ? ", labels " : "",
 		   labels_text(list->sids.labels, list->sids.label_count, labels));
 	if (list->reason[0])
 		print_line(vty, 4, "%s", list->reason);
@@ -178,7 +164,7 @@ static void print_policy(struct vty *vty, const struct policy *policy)
 	darr_foreach_p (policy->config.routes, route)
 		vty_out(vty, "  Route %pFX\n", route);
 	darr_foreach_p (policy->config.lists, list)
-		print_list(vty, policy, list);
+		print_list(vty, list);
 	vty_out(vty, "\n");
 }
 
@@ -204,81 +190,19 @@ static void show_policies(struct vty *vty, struct json_object *json, bool juncti
 		vty_out(vty, "No %s\n", kind);
 }
 
-static bool is_in_ted(const struct interface *ifp)
-{
-	const struct connected *connected;
-
-	frr_each (if_connected_const, ifp->connected, connected) {
-		struct ipaddr address = { .ipa_type =
-						  (enum ipaddr_type_t)connected->address->family };
-
-		memcpy(&address.ip.addr, &connected->address->u.prefix,
-		       prefix_blen(connected->address));
-		if (ted_link_by_address(mpte_ted(), &address))
-			return true;
-	}
-	return false;
-}
-
-static void show_warning(struct vty *vty, struct json_object *array, const char *text)
-{
-	if (array)
-		json_array_string_add(array, text);
-	else
-		print_line(vty, 0, "Warning: %s", text);
-}
-
-/* The kernel settings that drop labelled traffic without a word, on the links of the IGP. */
-static void show_kernel_problems(struct vty *vty, struct json_object *array)
-{
-	const unsigned int per_interface = GLUE_NO_MPLS_INPUT;
-	struct vrf *vrf = vrf_lookup_by_id(VRF_DEFAULT);
-	char text[GLUE_PROBLEM_TEXT_SIZE];
-	unsigned int shown = 0;
-	struct interface *ifp;
-
-	FOR_ALL_INTERFACES (vrf, ifp) {
-		unsigned int problems = is_in_ted(ifp) ? glue_interface_problems(ifp) & ~shown : 0;
-
-		shown |= problems & ~per_interface;
-		for (unsigned int problem = GLUE_NO_MPLS; problem <= GLUE_PROBLEM_LAST;
-		     problem <<= 1) {
-			if (problems & problem)
-				show_warning(
-					vty, array,
-					glue_problem_text(problem, ifp->name, text, sizeof(text)));
-		}
-	}
-}
-
-static bool has_ipv4_next_hop(const struct policy *policy)
-{
-	const struct glue_nexthop *hop;
-
-	darr_foreach_p (policy->forwarding.primaries, hop)
-		if (IS_IPADDR_V4(&hop->gateway))
-			return true;
-	return false;
-}
-
 static void show_warnings(struct vty *vty, struct json_object *json)
 {
 	struct json_object *array = json ? json_add_array(json, "warnings") : NULL;
-	char text[GLUE_PROBLEM_TEXT_SIZE];
-	const struct prefix *route;
+	struct mpte_warning *warnings = mpte_warnings();
+	const struct mpte_warning *warning;
 
-	show_kernel_problems(vty, array);
-	for (const struct policy *policy = policy_next(NULL, false); policy;
-	     policy = policy_next(policy, false)) {
-		darr_foreach_p (policy->config.routes, route) {
-			if (route->family != AF_INET6 || !has_ipv4_next_hop(policy))
-				continue;
-			snprintfrr(text, sizeof(text),
-				   "Linux cannot route %pFX to the IPv4 next hops of color %u",
-				   route, policy->key.color);
-			show_warning(vty, array, text);
-		}
+	darr_foreach_p (warnings, warning) {
+		if (array)
+			json_array_string_add(array, warning->text);
+		else
+			print_line(vty, 0, "Warning: %s", warning->text);
 	}
+	darr_free(warnings);
 }
 
 static void show_settings(struct vty *vty, struct json_object *json)

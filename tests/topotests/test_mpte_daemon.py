@@ -224,16 +224,46 @@ def test_show_error_explains_the_code_of_a_warning(a):
     assert code in documented_errors(a, "mpted/log.c")
 
 
+def yang_tree(a, path=""):
+    return json.loads(a.vtysh(f"show mgmt get-data /frr-mpted:mpte{path}"))["frr-mpted:mpte"]
+
+
 @one_igp
 def test_state_is_in_yang(a):
     a.load(EVERY_COMMAND)
     expect_junction(a, state="up")
-    tree = json.loads(a.vtysh("show mgmt get-data /frr-mpted:mpte"))["frr-mpted:mpte"]
-    assert tree["junction"][0]["state"] == {"status": "up", "binding-sid": 24000}
+    tree = yang_tree(a)
+    state = {"status": "up", "binding-sid": 24000, "binding-sid-allocated": False}
+    assert tree["junction"][0]["state"] == state
+    shares = [float(each["state"]["share"]) for each in tree["junction"][0]["segment-list"]]
+    assert shares == [0.75, 0.25, 0]
+    assert tree["state"]["maximum-sid-depth"] == 4
     assert tree["junction"][0]["segment-list"][0]["state"]["next-hop"] == [
         {"address": TO_B, "interface": "A-B", "labels": "15001 15001"}
     ]
     assert tree["policy"][0]["segment-list"][0]["state"]["status"] == "up"
+
+
+@one_igp
+def test_yang_has_the_advertised_depth_the_warnings_and_an_allocated_binding_sid(a):
+    routes = ["2001:db8:1::/64", "2001:db8:2::/64"]
+    junction(a, f"segment-list 1 via {TO_B}")
+    a.configure(f"""mpls mpte
+         policy color 50 endpoint 10.255.0.4
+          route {routes[0]}
+          route {routes[1]}
+          segment-list 1 via {TO_B} labels 30000""")
+    up = [{"state": "up"}]
+    shown = expect_json(a, "show mpls mpte", {"junctions": up, "policies": up})
+
+    state = yang_tree(a, "/state")["state"]
+    assert state == {"maximum-sid-depth": 8, "warning": shown["warnings"]}
+    assert state["warning"][-2:] == [
+        f"Linux cannot route {route} to the IPv4 next hops of color 50" for route in routes
+    ]
+    tree = yang_tree(a)
+    assert tree["junction"][0]["state"]["binding-sid-allocated"] is True
+    assert tree["policy"][0]["state"] == {"status": "up"}
 
 
 @one_igp
