@@ -111,6 +111,61 @@ def test_affinities_srlgs_and_addresses_exclude_links(plan):
         assert list(planned_shares(plan(intent(**constraint), ted))) == ["A-B", "B-C", "C-H"]
 
 
+def test_include_any_needs_one_of_its_groups_and_include_all_each(plan):
+    ted = ted_document(DIAMOND)
+    for node in ted["nodes"]:
+        for link in node["links"]:
+            link["adminGroups"] = 0b011
+    ted["nodes"][1]["links"][2]["adminGroups"] = 0b101
+
+    def uses_d(**affinities):
+        shares = planned_shares(plan(intent(affinities=affinities), ted))
+        assert "B-C" in shares
+        return "B-D" in shares
+
+    assert uses_d(includeAny=[1, 2]) and not uses_d(includeAny=[1, 3])
+    assert uses_d(includeAll=[0]) and not uses_d(includeAll=[0, 1])
+
+
+@pytest.mark.parametrize(
+    ("metric", "middle"), [(None, "B"), ("te", "B"), ("igp", "C"), ("delay", "D")]
+)
+def test_each_metric_has_its_own_shortest_path(plan, metric, middle):
+    ted = ted_document(Link(end, router) for router in "BCD" for end in "AH")
+    for node in ted["nodes"]:
+        for link in node["links"]:
+            link |= {"teMetric": 10, "delay": 10}
+    for link, field in zip(
+        ted["nodes"][0]["links"], ("teMetric", "igpMetric", "delay"), strict=True
+    ):
+        link[field] = 5
+    wish = intent(metric=metric) if metric else intent()
+    assert planned_shares(plan(wish, ted)) == {f"A-{middle}": 1, f"{middle}-H": 1}
+
+
+def test_link_protection_takes_the_protected_adjacency_sid_where_there_is_one(plan):
+    ted = ted_document(DIAMOND)
+    wish = intent(exclude={"routers": ["D"]})
+    assert lists(plan(wish | {"protection": "link"}, ted)) == {"A": [(1, 16003, 15001)]}
+
+    ted["nodes"][2]["links"][1]["backupAdjacencySid"] = 15101
+    assert lists(plan(wish | {"protection": "link"}, ted)) == {"A": [(1, 16003, 15101)]}
+    assert lists(plan(wish, ted)) == {"A": [(1, 16003, 15001)]}
+
+
+def test_equal_weights_ignore_the_bandwidth_of_the_links(plan):
+    uneven = ted_document([*DIAMOND[:-1], Link("D", "H", gigabits=5)])
+    for weights, share in (("balanced", 1 / 3), ("equal", 1 / 2)):
+        assert planned_shares(plan(intent(weights=weights), uneven))["B-D"] == pytest.approx(share)
+
+
+def test_an_endpoint_names_the_policy_and_leaves_its_lists_alone(plan):
+    default, named = plan(intent()), plan(intent(endpoint="192.0.2.9"))
+    assert default["segments"][0]["endpoint"] == "10.255.0.8"
+    assert named["segments"][0]["endpoint"] == "192.0.2.9"
+    assert lists(named) == lists(default)
+
+
 def test_the_order_of_the_ted_does_not_change_the_plan(plan):
     ted = json.loads(EXAMPLE_TED.read_text())
     for node in ted["nodes"]:
