@@ -2,6 +2,7 @@
 """mptectl against real routers with OSPF-SR: the network of the draft's figure 1."""
 
 import json
+import re
 import signal
 import subprocess
 from contextlib import contextmanager
@@ -14,6 +15,7 @@ from labkit.mpte import FIGURE_1, intent
 
 # The draft's figure 3, with Z, Y, X, V, U and W as A, C, F, D, G and H.
 SOUTHWARD = intent("A-C A-D C-F C-D D-G F-G F-H G-H")
+REWEIGHTED = intent("A-C A-D C-F:3 C-D D-G F-G F-H G-H")
 NORTHWARD = intent("A-C A-D D-C D-G C-F C-G G-F G-H F-H")
 
 
@@ -79,9 +81,8 @@ def test_new_weights_are_a_local_change_and_a_reversed_link_a_global_one(control
     controller.run("apply", SOUTHWARD)
     first = junctions(controller)
 
-    reweighted = intent("A-C A-D C-F:3 C-D D-G F-G F-H G-H")
-    assert controller.json("plan", reweighted)["change"] == "local"
-    assert steps(controller.run("apply", reweighted)) == ["update C"]
+    assert controller.json("plan", REWEIGHTED)["change"] == "local"
+    assert steps(controller.run("apply", REWEIGHTED)) == ["update C"]
     assert junctions(controller) == first
 
     assert controller.json("plan", NORTHWARD)["change"] == "global"
@@ -250,3 +251,28 @@ def test_watch_removes_a_junction_that_lost_its_ways_out_and_brings_it_back(netw
             network.set_link(port, up=True)
         eventually(lambda: controller.json("plan", wish)["change"] == "none")
         assert routers() == {"C", "D"}
+
+
+def test_watch_outlives_an_egress_and_overloads_a_link_sooner_than_drop_traffic(
+    network, controller, capfd
+):
+    wish = intent("A-B A-D", egresses=["B", "D"], bandwidth="15g")
+    ports_of_b = [port.name for port in FIGURE_1.ports("B")]
+
+    def first_hops():
+        (policy,) = expect_json(network["A"], "show mpls mpte", {"policies": [{}]})["policies"]
+        assert policy["state"] == "up"
+        return [[hop["interface"] for hop in each["nextHops"]] for each in policy["segmentLists"]]
+
+    with watching(controller, wish):
+        eventually(lambda: first_hops() == [["A-B"], ["A-D"]])
+        for port in ports_of_b:
+            network.set_link(port, up=False)
+        eventually(lambda: first_hops() == [["A-D"]])
+    assert "warning: bandwidth: A -> D would carry 15g but has 10g" in capfd.readouterr().err
+    refused = controller.attempt("apply", wish)
+    assert refused.returncode == 1 and re.search(
+        "no link from A to B|no router .B.", refused.stderr
+    )
+    for port in ports_of_b:
+        network.set_link(port, up=True)

@@ -2,14 +2,18 @@
 """mpted on one router of a square, with each IGP: resolution, refusals and state."""
 
 import json
+import os
 import re
 import signal
+from contextlib import contextmanager
 
 import pytest
-from operating import documented_errors, notifications
+from operating import documented_errors, notifications, reload, running
 
 from harness import eventually, expect_json, running_network
 from labkit import mpte
+from labkit.router import vtysh_command
+from labkit.system import run
 from labkit.topology import Topology
 
 SQUARE = Topology("A-B A-C B-D C-D")
@@ -98,9 +102,11 @@ def expect_junction(a, **expected):
 
 def entry(a, label, kind="nexthops"):
     """zebra's next hops for a label, as {(gateway, labels): weight}."""
+    # zebra alone, since vtysh would wait for a frozen daemon.
+    show = [*vtysh_command(a.directory), "--daemon=zebra", "-c", f"show mpls table {label} json"]
     return {
         (hop["nexthop"], tuple(hop.get("outLabelStack", [hop["outLabel"]]))): hop.get("weight")
-        for hop in a.json(f"show mpls table {label}").get(kind, [])
+        for hop in json.loads(run(show)).get(kind, [])
     }
 
 
@@ -123,24 +129,6 @@ def test_node_sids_bring_their_ecmp_and_lists_follow_the_igp(network, a):
     eventually(lambda: entry(a, 24000) == {(TO_B, (SID["D"], 30000)): 2, (TO_B, (30001,)): 3})
     network.set_link("D-C", up=True)
     eventually(lambda: entry(a, 24000) == both)
-
-
-def test_ti_lfa_backups_reach_zebra_with_the_rest_of_the_list(network, a):
-    command, target = network.ti_lfa
-    junction(a, f"binding-sid 24000\nsegment-list 1 labels {SID[target]} 30000")
-    # Only now: ospfd 10.3 aborts if it computes TI-LFA while an LSA is missing.
-    a.configure(command.format(""))
-
-    def passed_on():
-        igp = entry(a, SID[target], "backupNexthops")
-        expected = {
-            (via, (*(n for n in labels if n != IMPLICIT_NULL), 30000)) for via, labels in igp
-        }
-        assert expected and set(entry(a, 24000, "backupNexthops")) == expected
-        return True
-
-    eventually(passed_on)
-    a.configure(command.format("no "))
 
 
 def test_the_controller_deploys_over_each_igp_and_family(network, a, tmp_path):
@@ -183,6 +171,73 @@ def test_the_configuration_comes_back_and_outlives_restarts(a):
 
     a.configure("no mpls mpte")
     eventually(lambda: not entry(a, 24000) and "192.0.2.0/24" not in a.json("show ip route"))
+
+
+@one_igp
+def test_reload_adds_changes_and_removes_every_command_and_leaves_the_rest_alone(a):
+    rest = a.vtysh("show running-config no-header").replace(running(a, "mpls mpte"), "")
+    rest = rest.removesuffix("end\n")
+    kept = f" junction color 150\n  segment-list 1 weight 1 via {TO_C} labels 30150\n exit\n"
+
+    def reload_to(config):
+        reload(a, rest + config)
+        assert running(a, "mpls mpte") == config
+
+    def kept_label():
+        up = {"junctions": [{"state": "up"}]}
+        return expect_json(a, "show mpls mpte color 150", up)["junctions"][0]["bindingSid"]
+
+    first = changed = EVERY_COMMAND.replace(" policy ", f"{kept} policy ")
+    for old, new in (
+        ("100 199", "90 190"),
+        ("depth 4", "depth 5"),
+        ("gold", "silver"),
+        ("24000", "24002"),
+        ("weight 3", "weight 5"),
+        ("192.0.2.0", "198.51.100.0"),
+    ):
+        changed = changed.replace(old, new)
+    bare = re.sub(
+        r"(?m)^ +(color-range|maximum-sid|dag|binding-sid|route|segment-list 3).*\n", "", changed
+    )
+
+    reload_to(first)
+    label, log_start = kept_label(), len(a.log("mpted"))
+    for config in (changed, bare):
+        reload_to(config)
+        assert kept_label() == label
+    # One that was made again, or had lost its list for a moment, would be logged as up again.
+    assert "junction color 150" not in a.log("mpted")[log_start:]
+    assert "junction color 150 is up" in a.log("mpted")[:log_start]
+    reload_to("")
+
+
+@one_igp
+def test_show_filters_by_dag_and_state_and_tab_completes_a_dag(a):
+    a.load(EVERY_COMMAND)
+    junction(a, f"dag silver\nsegment-list 1 weight 0 via {TO_B}", color=101)
+
+    def colors(filters):
+        shown = a.json(f"show mpls mpte {filters}")
+        return [each["color"] for each in shown["junctions"] + shown["policies"]]
+
+    eventually(lambda: colors("state up") == [100, 50] and colors("state down") == [101])
+    assert colors("dag gold") == colors("dag gold state up") == [100]
+    assert colors("dag silver") == [101]
+    assert colors("dag silver state up") == colors("state installing") == []
+    text = a.vtysh("show mpls mpte dag silver")
+    assert re.findall(r"(?m)^\w+ color (\d+)", text) == ["101"] and "No policies" in text
+    assert {"gold", "silver"} <= set(a.try_vtysh("show mpls mpte dag ?").stdout.split())
+
+
+@one_igp
+def test_debugging_logs_each_update(a):
+    a.vtysh("debug mpls mpte")
+    assert "MPTE debugging is on" in a.vtysh("show debugging")
+    junction(a, f"segment-list 1 via {TO_B}", color=124)
+    eventually(lambda: "junction color 124: 1 next hops" in a.log("mpted"))
+    a.vtysh("no debug mpls mpte")
+    assert "MPTE debugging is on" not in a.vtysh("show debugging")
 
 
 @one_igp
@@ -317,6 +372,42 @@ def test_a_stack_beyond_the_advertised_depth_is_down_with_the_cause(a):
     junction(a, f"segment-list 1 labels {SID['D']}" + " 30000" * 8)
     reason = "it pushes more labels than the maximum SID depth of 8"
     expect_junction(a, state="down", segmentLists=[{"reason": reason}])
+
+
+@contextmanager
+def frozen(router, daemon):
+    pid = router.pid(daemon)
+    os.kill(pid, signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        os.kill(pid, signal.SIGCONT)
+
+
+def test_ti_lfa_backups_reach_zebra_and_carry_the_list_until_the_igp_converges(network, a):
+    command, target = network.ti_lfa
+    junction(a, f"binding-sid 24000\nsegment-list 1 labels {SID[target]} 30000")
+    # Only now: ospfd 10.3 aborts if it computes TI-LFA while an LSA is missing.
+    a.configure(command.format(""))
+
+    def passed_on():
+        igp = entry(a, SID[target], "backupNexthops")
+        expected = {
+            (via, (*(n for n in labels if n != IMPLICIT_NULL), 30000)) for via, labels in igp
+        }
+        assert expected and set(entry(a, 24000, "backupNexthops")) == expected
+        return True
+
+    eventually(passed_on)
+    # ospfd protects D, whose other ECMP next hop would hide the backup.
+    if target == "B":
+        backups = set(entry(a, 24000, "backupNexthops"))
+        assert set(entry(a, 24000)) == {(TO_B, (30000,))}
+        with frozen(a, "isisd"):
+            network.set_link("B-A", up=False)
+            eventually(lambda: set(entry(a, 24000)) == backups)
+        network.set_link("B-A", up=True)
+    a.configure(command.format("no "))
 
 
 @one_igp
