@@ -1,8 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Packets through Multipath TE in a real MPLS kernel: the examples of the draft."""
 
+import json
+import re
+import sys
+
 import pytest
-from test_mpte_controller import NORTHWARD, SOUTHWARD, wrapper
+from test_mpte_controller import NORTHWARD, REWEIGHTED, SOUTHWARD, wrapper
 
 from harness import eventually, running_network
 from labkit import mpte
@@ -19,6 +23,15 @@ FIGURE_1_SHARES = {
     **dict.fromkeys(["F-H", "G-H"], 7 / 24),
 }
 POLICY = "policy color 50 endpoint 10.255.0.8"
+# Sends five empty IP packets to 198.18.0.1 for each argument, which is SOURCE,PROTOCOL.
+SEND = """
+import socket, struct, sys
+raw = socket.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_RAW)
+for source, protocol in (word.split(",") for word in sys.argv[1:] * 5):
+    addresses = socket.inet_aton(source) + socket.inet_aton("198.18.0.1")
+    header = struct.pack("!B7xBB2x", 0x45, 64, int(protocol)) + addresses
+    raw.sendto(header, ("198.18.0.1", 0))
+"""
 
 
 class Draft:
@@ -96,6 +109,47 @@ def test_linux_hashes_addresses_and_not_ports(network, draft):
     assert all(share < 0.1 or share > 0.9 for share in shares.values()), shares
 
 
+def test_a_prefix_hashes_the_source_and_ports_only_with_hash_policy_1(network, draft):
+    draft.steer(draft.OWN)
+    a = network["A"]
+    sources = [f"from 198.19.0.{n} sport 1000" for n in range(1, 101)]
+    ports = [f"from 198.19.0.1 sport {1000 + n}" for n in range(100)]
+
+    def ways_out(flows):
+        lookups = "".join(
+            f"route get 198.18.0.1 {flow} dport 9 ipproto udp iif A-B\n" for flow in flows
+        )
+        return set(re.findall(r" dev (\S+)", a.run(["ip", "-batch", "-"], lookups)))
+
+    assert ways_out(sources) == {"A-B", "A-C", "A-D"}
+    assert len(ways_out(ports)) == 1
+    a.run("echo 1 > /proc/sys/net/ipv4/fib_multipath_hash_policy")
+    try:
+        assert ways_out(ports) == {"A-B", "A-C", "A-D"}
+    finally:
+        a.run("echo 0 > /proc/sys/net/ipv4/fib_multipath_hash_policy")
+
+
+def test_a_label_hashes_the_source_and_the_protocol(network, draft):
+    to_c = f"{draft.adjacency['A-C']} {draft.OWN['C']}"
+    draft.configure("A", f"{POLICY}\n route {mpte.STEERED}\n{draft.lists([to_c] * 3)}exit")
+
+    def sent_by_c():
+        links = json.loads(network["C"].run(["ip", "-json", "-statistics", "link"]))
+        return {link["ifname"]: link["stats64"]["tx"]["packets"] for link in links}
+
+    def ways_out(flows):
+        before = sent_by_c()
+        network["A"].run([sys.executable, "-IS", "-c", SEND, *flows])
+        after = sent_by_c()
+        # Each of these should get 125 of the 500 packets. The IGP sends a few too.
+        return {link for link in ("C-B", "C-F", "C-G") if after[link] - before[link] > 40}
+
+    assert len(ways_out(["198.19.0.1,150"] * 100)) <= 1
+    assert len(ways_out(f"198.19.0.{n},150" for n in range(1, 101))) == 3
+    assert len(ways_out(f"198.19.0.1,{n}" for n in range(150, 250))) == 3
+
+
 def test_local_changes_of_section_10_1_1_lose_no_packet(network, draft):
     draft.steer(draft.OWN)
     by_adjacencies = f"{draft.adjacency['B-E']} {draft.adjacency['E-H']}"
@@ -142,7 +196,9 @@ def test_weights_split_3_to_1_and_0_sends_nothing_even_through_one_neighbor(netw
     assert_shares(network, expected)
 
 
-def test_global_change_of_section_10_2_1_and_its_rollback_lose_no_packet(network, draft, tmp_path):
+def test_new_weights_the_global_change_of_10_2_1_and_its_rollback_lose_no_packet(
+    network, draft, tmp_path
+):
     controller = mpte.Controller(network, tmp_path)
     draft.configure("A", f"no {POLICY}")
     controller.run("apply", SOUTHWARD)
@@ -150,6 +206,7 @@ def test_global_change_of_section_10_2_1_and_its_rollback_lose_no_packet(network
 
     with mpte.traffic(network, flows=100) as traffic:
         traffic.wait_until_flowing()
+        assert "a local change" in controller.run("apply", REWEIGHTED)
         assert "rolled back" in controller.attempt("apply", NORTHWARD, loses_d).stderr
         assert "make-before-break" in controller.run("apply", NORTHWARD)
         report = traffic.report()
