@@ -260,6 +260,20 @@ static bool has_dead_junction(const struct chooser *chooser, const struct versio
 	return false;
 }
 
+/* If not, every packet stays on the old lists or on the new ones. */
+static bool rewrites_junction(const struct chooser *chooser, const struct version *version)
+{
+	const struct segment *segment;
+
+	darr_foreach_p (version->segments, segment) {
+		const struct segment *old = segments_find(chooser->own, segment);
+
+		if (old && !old->is_policy && !segment_same_config(old, segment))
+			return true;
+	}
+	return false;
+}
+
 enum merit {
 	MERIT_DEAD,
 	MERIT_DETOUR, /* for a moment, a path may be too long */
@@ -281,10 +295,12 @@ static bool consider(const struct chooser *chooser, uint32_t color, struct offer
 
 	darr_foreach_p (offer.version.segments, segment)
 		offer.writes += needs_writing(chooser->deployed, segment);
+	offer.version.may_detour = ok && offer.version.in_place &&
+				   rewrites_junction(chooser, &offer.version) &&
+				   !safe_in_place(chooser, color, offer.version.segments);
 	if (!ok || has_dead_junction(chooser, &offer.version))
 		offer.merit = MERIT_DEAD;
-	else if (offer.writes && offer.version.in_place &&
-		 !safe_in_place(chooser, color, offer.version.segments))
+	else if (offer.version.may_detour)
 		offer.merit = MERIT_DETOUR;
 	else
 		offer.merit = MERIT_SAFE;
@@ -333,12 +349,13 @@ static bool choose(const struct chooser *chooser, struct version *version)
 
 	/*
 	 * Two versions carry traffic only if a run was killed between two ingresses.  If the plan
-	 * has changed since, a detour for a moment is better than a third version.
+	 * has changed since, a detour for a moment is better than a third version.  The lagging
+	 * ingress cannot be moved over first: its new lists, and their constraints, died with that run.
 	 */
 	if (ok && best.merit < (live < 2 ? MERIT_SAFE : MERIT_DETOUR)) {
 		if (new_color(chooser, &fresh)) {
 			segments_free(&best.version.segments);
-			best.version.in_place = false;
+			best.version = (struct version){};
 			ok = bind_plan(chooser, fresh, &best.version.segments);
 		} else {
 			/* A color-range with room for just two versions leaves no choice. */

@@ -12,6 +12,7 @@
 struct version {
 	struct segment *segments; /* darr, in the plan's order */
 	bool in_place;		  /* it changes junctions that may carry traffic */
+	bool may_detour;	  /* while it does, a path may be too long or pass a router twice */
 };
 
 bool version_choose(struct version *version, const struct request *request, const struct dag *dag,

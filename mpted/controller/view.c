@@ -148,6 +148,9 @@ bool view_deploy(struct view *view, struct request *request, bool *holds, struct
 		printf("DAG %s: %s\n", request->intent->name, change_text(plan.change));
 	if (ok && !plan_fits(&plan, problem))
 		fprintf(stderr, "mptectl: warning: %s\n", problem->text);
+	if (ok && plan.version.may_detour)
+		fprintf(stderr,
+			"mptectl: warning: an interrupted run left two versions, and one must change in place; for a moment a path may be too long or pass a router twice\n");
 	ok = ok && view_run_steps(view, plan.steps, problem);
 
 	if (ok && holds) {

@@ -44,6 +44,7 @@ struct tally {
 	unsigned int changes[CHANGE_GLOBAL + 1];
 	unsigned int results[ROLLOUT_STUCK + 1];
 	unsigned int kills;
+	unsigned int detours;
 };
 
 static unsigned int seed_count(void)
@@ -182,6 +183,26 @@ static void check_settled(struct run *run, const struct intent *intent)
 	run_close(&again);
 }
 
+static bool ingresses_use_two_versions(const struct segment *segments)
+{
+	const struct segment *junction;
+	const struct segment *policy;
+	const struct sid_list *list;
+	struct segment *used = NULL;
+	bool two;
+
+	darr_foreach_p (segments, policy)
+		darr_foreach_p (policy->lists, list)
+			darr_foreach_p (segments, junction)
+				if (policy->is_policy && !junction->is_policy &&
+				    list->label_count &&
+				    list->labels[list->label_count - 1] == junction->binding_sid)
+					*darr_append(used) = *junction;
+	two = count_versions(used) == 2;
+	darr_free(used);
+	return two;
+}
+
 /* Returns whether the intent is now deployed. */
 static bool deploy(struct world *world, const struct intent *intent, struct rules *rules,
 		   enum fault fault, struct tally *tally)
@@ -192,6 +213,12 @@ static bool deploy(struct world *world, const struct intent *intent, struct rule
 
 	check(world, run_open(&run, world, intent) == feasible);
 	if (feasible) {
+		/* The one case in which the manual allows a detour, and mptectl warns of it. */
+		if (run.plan.version.may_detour) {
+			check(world, ingresses_use_two_versions(world->segments));
+			rules->may_detour = true;
+			tally->detours++;
+		}
 		run.rules = rules;
 		run.fault = fault;
 		run.writes_to_fault = (int)world_random(world, darr_len(run.plan.steps) + 1);
@@ -213,26 +240,6 @@ static bool deploy(struct world *world, const struct intent *intent, struct rule
 	return result == ROLLOUT_DONE;
 }
 
-static bool ingresses_use_two_versions(const struct segment *segments)
-{
-	const struct segment *junction;
-	const struct segment *policy;
-	const struct sid_list *list;
-	struct segment *used = NULL;
-	bool two;
-
-	darr_foreach_p (segments, policy)
-		darr_foreach_p (policy->lists, list)
-			darr_foreach_p (segments, junction)
-				if (policy->is_policy && !junction->is_policy &&
-				    list->label_count &&
-				    list->labels[list->label_count - 1] == junction->binding_sid)
-					*darr_append(used) = *junction;
-	two = count_versions(used) == 2;
-	darr_free(used);
-	return two;
-}
-
 /* `retry`: after a fault the same intent is applied again; otherwise the next one is. */
 static struct tally deploy_sequences(bool faults, bool retry)
 {
@@ -248,9 +255,6 @@ static struct tally deploy_sequences(bool faults, bool retry)
 			enum fault fault = faults ? world_random(&world, FAULTS) : FAULT_NONE;
 			struct intent intent;
 
-			/* The one case in which the manual allows a detour: see version.c. */
-			if (ingresses_use_two_versions(world.segments))
-				rules.may_detour = true;
 			world_intent(&world, i ? &previous : NULL, &intent);
 			if (!deploy(&world, &intent, &rules, fault, &tally) && retry)
 				deploy(&world, &intent, &rules, FAULT_NONE, &tally);
@@ -277,6 +281,7 @@ static void a_failed_or_killed_run_is_rolled_back_or_finished_by_the_next(void *
 
 	assert_true(tally.kills && tally.results[ROLLOUT_ROLLED_BACK] &&
 		    tally.results[ROLLOUT_STUCK] && tally.results[ROLLOUT_LEFTOVERS]);
+	assert_int_equal(tally.detours, 0);
 }
 
 static void a_killed_run_may_be_followed_by_another_intent(void **state)
@@ -335,6 +340,7 @@ static void a_binding_sid_moves_to_the_policy_of_a_new_color(void **state)
 		world_free(&world);
 	}
 	assert_true(tally.kills && tally.results[ROLLOUT_ROLLED_BACK]);
+	assert_int_equal(tally.detours, 0);
 }
 
 /* Calls `test` for each seed's first feasible plan, once it is deployed. Returns their number. */
