@@ -186,8 +186,8 @@ def binding_sid_taken(network, controller, router):
 
 
 @contextmanager
-def watching(controller, wish):
-    with subprocess.Popen(controller.command("watch", wish, "--interval=200")) as watch:
+def watching(controller, wish, *options):
+    with subprocess.Popen(controller.command("watch", wish, "--interval=200", *options)) as watch:
         try:
             yield
         finally:
@@ -264,8 +264,10 @@ def test_watch_outlives_an_egress_and_overloads_a_link_sooner_than_drop_traffic(
         assert policy["state"] == "up"
         return [[hop["interface"] for hop in each["nextHops"]] for each in policy["segmentLists"]]
 
-    with watching(controller, wish):
-        eventually(lambda: first_hops() == [["A-B"], ["A-D"]])
+    # If watch sees the list fail before the TED changes, it writes it again and waits this long.
+    with watching(controller, wish, "--timeout=3"):
+        eventually(lambda: "done" in capfd.readouterr().out)
+        assert first_hops() == [["A-B"], ["A-D"]]
         for port in ports_of_b:
             network.set_link(port, up=False)
         eventually(lambda: first_hops() == [["A-D"]])
