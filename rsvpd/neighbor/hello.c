@@ -20,6 +20,7 @@ static void set_state(struct rsvp *rsvp, struct hello_session *session, enum hel
 	session->status.state = state;
 	session->status.changed_at = rsvp->now;
 	session->unanswered = 0;
+	session->half_open = false;
 }
 
 static void take_new_instance(struct rsvp *rsvp, struct hello_session *session)
@@ -86,17 +87,46 @@ static uint64_t deadline(const struct rsvp *rsvp, const struct hello_session *se
 	return RSVP_NEVER;
 }
 
+static bool heard_elsewhere(struct rsvp *rsvp, const struct hello_session *session)
+{
+	return session->owner->heard_elsewhere && session->owner->heard_elsewhere(rsvp, session);
+}
+
 static bool may_be_restarting(struct rsvp *rsvp, const struct hello_session *session)
 {
-	const struct hello_owner *owner = session->owner;
-
 	return rsvp->config.restart_helper && session->status.restart.restart_ms &&
-	       !(owner->heard_elsewhere && owner->heard_elsewhere(rsvp, session));
+	       !heard_elsewhere(rsvp, session);
+}
+
+/*
+ * Our answer may have brought the neighbour's end up. It then uses the long refresh, and relies on
+ * us to see the link fail too (RFC 3209 5.3: instances have stopped arriving).
+ */
+static bool failed_while_half_open(struct rsvp *rsvp, const struct hello_session *session)
+{
+	return session->half_open && session->unanswered >= LEAST_UNANSWERED &&
+	       rsvp->now >= session->spoke_at + hello_dead_interval(rsvp) &&
+	       heard_elsewhere(rsvp, session);
+}
+
+static void leave(struct rsvp *rsvp, struct hello_session *session, enum hello_state state)
+{
+	set_state(rsvp, session, state);
+	session->status.remote_instance = 0;
+	session->status.capability = 0;
+	session->asking_refresh = false;
+}
+
+static void go_down(struct rsvp *rsvp, struct hello_session *session)
+{
+	leave(rsvp, session, HELLO_DOWN);
+	take_new_instance(rsvp, session);
+	hello_probe(rsvp, session);
 }
 
 static void lose(struct rsvp *rsvp, struct hello_session *session, enum hello_event event)
 {
-	hello_abandon(rsvp, session);
+	go_down(rsvp, session);
 	session->owner->event(rsvp, session, event);
 }
 
@@ -104,6 +134,10 @@ static void check_silence(struct rsvp *rsvp, struct hello_session *session)
 {
 	bool up = session->status.state == HELLO_UP;
 
+	if (failed_while_half_open(rsvp, session)) {
+		lose(rsvp, session, HELLO_EVENT_LOST);
+		return;
+	}
 	if (rsvp->now < deadline(rsvp, session) || (up && session->unanswered < LEAST_UNANSWERED))
 		return;
 	if (up && may_be_restarting(rsvp, session)) {
@@ -242,8 +276,13 @@ static void process(struct rsvp *rsvp, struct hello_session *session, const stru
 		return;
 	}
 	status->remote_instance = hello->src_instance;
-	if (reflected || hello_established(session))
+	if (reflected || hello_established(session)) {
 		keep_up(rsvp, session, msg);
+	} else if (status->state == HELLO_UNANSWERED) {
+		session->heard_at = rsvp->now;
+		session->half_open = rsvp_msg_has(msg, RSVP_HAS_CAPABILITY) &&
+				     msg->capability & RSVP_CAP_RI_RSVP;
+	}
 }
 
 void hello_receive(struct rsvp *rsvp, struct hello_session *session, const struct rsvp_msg *msg,
@@ -289,6 +328,7 @@ void hello_resume(struct rsvp *rsvp, struct hello_session *session)
 {
 	if (rsvp_timer_running(&session->timer))
 		return;
+	session->half_open = false;
 	if (hello_established(session) && rsvp->now >= deadline(rsvp, session))
 		hello_forget(rsvp, session);
 	hello_probe(rsvp, session);
@@ -300,21 +340,10 @@ void hello_ask_refresh(struct rsvp *rsvp, struct hello_session *session)
 	hello_probe(rsvp, session);
 }
 
-static void leave(struct rsvp *rsvp, struct hello_session *session, enum hello_state state)
-{
-	set_state(rsvp, session, state);
-	session->status.remote_instance = 0;
-	session->status.capability = 0;
-	session->asking_refresh = false;
-}
-
 void hello_abandon(struct rsvp *rsvp, struct hello_session *session)
 {
-	if (!hello_established(session))
-		return;
-	leave(rsvp, session, HELLO_DOWN);
-	take_new_instance(rsvp, session);
-	hello_probe(rsvp, session);
+	if (hello_established(session))
+		go_down(rsvp, session);
 }
 
 void hello_forget(struct rsvp *rsvp, struct hello_session *session)

@@ -29,7 +29,7 @@ struct hello_status {
 
 enum hello_event {
 	HELLO_EVENT_CHANGED,   /* its state, or what the neighbour advertises */
-	HELLO_EVENT_LOST,      /* it was established, and has timed out */
+	HELLO_EVENT_LOST,      /* it was established or half open, and has timed out */
 	HELLO_EVENT_RESET,     /* likewise, but the neighbour has a new instance and no state */
 	HELLO_EVENT_RESTARTED, /* the neighbour has a new instance, and is recovering */
 	HELLO_EVENT_RESUMED,   /* either end has had a control channel fault (RFC 3473 9.4) */
@@ -61,10 +61,11 @@ struct hello_session {
 	bool probing;	     /* the next request goes even if the session is not wanted */
 	bool asking_refresh; /* our requests have no Dst_Instance until one is answered */
 	bool reflected;	     /* the neighbour's last Hello had one */
+	bool half_open;	     /* not established, but we have answered a router with RI-RSVP */
 	unsigned int unanswered;
 	uint64_t established_at;
 	uint64_t requested_at;
-	uint64_t heard_at;	  /* a Hello that kept the session up */
+	uint64_t heard_at;	  /* a Hello that kept the session up or half open */
 	uint64_t spoke_at;	  /* any Hello */
 	uint64_t restarted_at;	  /* when the neighbour's instance last changed; 0: never */
 	uint64_t former_heard_at; /* and when its former instance was last heard */

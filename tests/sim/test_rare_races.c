@@ -33,6 +33,25 @@ SIM_TEST(flap_of_an_unnumbered_link_at_one_end_leaves_no_state_at_the_other)
 	assert_string_equal(sim_holders(sim, "T"), "");
 }
 
+static bool is_reflecting_link_hello(const struct sim_message *message)
+{
+	return is_link_hello(message) && message->msg.hello.dst_instance;
+}
+
+SIM_TEST(link_that_falls_silent_halfway_through_its_first_hellos_leaves_no_state)
+{
+	sim_topology(sim, "A-B A-C B-C");
+	sim_drop(sim, .from = "A", .where = is_reflecting_link_hello);
+	sim_tunnel(sim, "T", "A B");
+	sim_run(sim, SECONDS(1));
+	assert_string_equal(sim_holders(sim, "T"), "A B");
+
+	sim_link_silent(sim, "A-B");
+	sim_tunnel_delete(sim, "T");
+	sim_run(sim, MINUTES(3));
+	assert_string_equal(sim_holders(sim, "T"), "");
+}
+
 SIM_TEST(restart_counts_although_the_link_session_only_knows_the_new_instance)
 {
 	line_of_three(sim);
