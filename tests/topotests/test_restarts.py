@@ -1,8 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Restarts, and changes to the system under rsvpd. Each must leave no stray state."""
 
+import ctypes
+import os
 import signal
+import socket
 import subprocess
+from contextlib import contextmanager
 
 import pytest
 from lsps import (
@@ -167,6 +171,40 @@ def test_mgmtd_restart_disturbs_nothing_and_configuration_works_again(network):
     network["A"].configure("mpls rsvp\n no tunnel T1-v4")
     expect_lsps(network["B"], transit=LSPS - 1)
     network["A"].load(CONFIGS["A"])
+
+
+@contextmanager
+def holding_the_connection_to_mgmtd(router):
+    """Keeps a copy of rsvpd's socket, so that mgmtd does not see it close."""
+    pidfd_getfd = 438
+    pid = router.pid("rsvpd")
+    process = os.pidfd_open(pid)
+    sockets = [
+        socket.socket(fileno=ctypes.CDLL(None).syscall(pidfd_getfd, process, int(entry.name), 0))
+        for entry in os.scandir(f"/proc/{pid}/fd")
+        if os.readlink(entry).startswith("socket:")
+    ]
+    os.close(process)
+    held = []
+    for each in sockets:
+        peer = each.family == socket.AF_UNIX and each.getsockopt(
+            socket.SOL_SOCKET, socket.SO_PEERCRED
+        )
+        if peer == router.pid("mgmtd"):
+            held.append(each)
+        else:
+            each.close()
+    (connection,) = held
+    with connection:
+        yield
+
+
+def test_rsvpd_gets_its_configuration_though_mgmtd_has_missed_the_end_of_the_last(network):
+    router = network["B"]
+    with holding_the_connection_to_mgmtd(router):
+        router.stop_daemon("rsvpd", signal.SIGKILL)
+        router.start_daemons("rsvpd")
+        expect_lsps(router, transit=LSPS)
 
 
 def ip(router, *commands):

@@ -22,6 +22,9 @@ from labkit.topology import Topology
 from . import debs, root
 
 TIMEOUT = 300
+# If FRR's start takes longer than this, as in the guest, watchfrr starts daemons a second time.
+WATCHFRR_INTERVAL = 45
+LOG = "/var/log/frr/frr.log"
 TOPOLOGY = Topology("A-B B-C A-C")
 STEERED = "192.0.2.1"
 HEAD_END = f"""\
@@ -77,10 +80,13 @@ class InstalledRouter:
         self.node.run(["sysctl", "--write", "net.mpls.platform_labels=0", *off])
         settings = self.installation / "usr/lib/sysctl.d/50-frr-mpls.conf"
         self.node.run(["sysctl", f"--load={settings}"])
-        config = "".join(f"interface {port}\n mpls enable\nexit\n" for port in ports)
+        config = f"log file {LOG}\n"
+        config += "".join(f"interface {port}\n mpls enable\nexit\n" for port in ports)
         config += TOPOLOGY.ospf(name) + TOPOLOGY.rsvp(name, HEAD_END if name == "A" else "")
         (self.files / "etc/frr/frr.conf").write_text(config)
         self.run("sed", "-i", "-E", "s/^(ospfd|rsvpd|mpted)=no/\\1=yes/", "/etc/frr/daemons")
+        with (self.files / "etc/frr/daemons").open("a") as daemons:
+            daemons.write(f'watchfrr_options="--interval={WATCHFRR_INTERVAL}"\n')
         self.run("/usr/lib/frr/frrinit.sh", "start")
 
     def stop(self) -> None:
@@ -106,6 +112,7 @@ def _wait_for_protection(routers: dict[str, InstalledRouter]) -> None:
             for topic in ("summary", "interface", "neighbor", "counters", "lsp"):
                 show = f"show mpls rsvp {topic}"
                 say(f"{name}# {show}\n{router.run('vtysh', '-c', show)}")
+            say(f"The log of {name}:\n{router.run('tail', '-n', '60', LOG)}")
         raise
 
 
