@@ -74,14 +74,17 @@ def _port(patch: str, changes: str) -> str:
 
 
 def patch_series(release: Release = BASE) -> dict[str, str]:
-    """Each patch's text by name, in order. patches/X.Y/ holds what differs for a newer FRR."""
+    """Each patch's text by name, in order.
+
+    patches/X.Y/ holds what differs for a newer FRR. A patch that is left with no hunk is dropped.
+    """
     series = {patch.name: patch.read_text() for patch in sorted(PATCHES.glob("*.patch"))}
     branch = ".".join(release.version.split(".")[:2])
     for changes in (PATCHES / branch).glob("*.patch"):
         if changes.name not in series:
             raise LabError(f"{changes} belongs to no patch in {PATCHES}")
         series[changes.name] = _port(series[changes.name], changes.read_text())
-    return series
+    return {name: patch for name, patch in series.items() if "\n@@ " in patch}
 
 
 def patched_files(series: Mapping[str, str]) -> set[str]:
