@@ -54,7 +54,7 @@ DEFPY_YANG(rsvp_hop,
 {
 	char hop[32];
 
-	snprintf(hop, sizeof(hop), "hop[index='%ld']", index);
+	snprintf(hop, sizeof(hop), "hop[index='%u']", (unsigned int)index);
 	if (no)
 		return cli_set(vty, no, hop, NULL);
 

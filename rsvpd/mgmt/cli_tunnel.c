@@ -121,7 +121,7 @@ DEFPY_YANG(rsvp_path,
 	if (!preference)
 		return CMD_SUCCESS;
 
-	snprintf(option, sizeof(option), "path[preference='%ld']", preference);
+	snprintf(option, sizeof(option), "path[preference='%u']", (unsigned int)preference);
 	if (no)
 		return cli_set(vty, no, option, NULL);
 
