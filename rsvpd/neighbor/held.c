@@ -26,19 +26,26 @@ static uint32_t held_hash(const struct held_state *state)
 
 DECLARE_HASH(held_index, struct held_state, index_item, held_compare, held_hash);
 
+static struct held_index_head *index_of(struct rsvp *rsvp, const struct held_state *state)
+{
+	return &rsvp->neighbors->held[id_shard(state->id)];
+}
+
 void held_table_init(struct rsvp *rsvp)
 {
-	held_index_init(&rsvp->neighbors->held);
+	for (size_t shard = 0; shard < ID_SHARDS; shard++)
+		held_index_init(&rsvp->neighbors->held[shard]);
 }
 
 void held_table_fini(struct rsvp *rsvp)
 {
-	held_index_fini(&rsvp->neighbors->held);
+	for (size_t shard = 0; shard < ID_SHARDS; shard++)
+		held_index_fini(&rsvp->neighbors->held[shard]);
 }
 
 static void publish_id(struct rsvp *rsvp, struct held_state *state)
 {
-	struct held_state *first = held_index_add(&rsvp->neighbors->held, state);
+	struct held_state *first = held_index_add(index_of(rsvp, state), state);
 
 	state->indexed = !first;
 	state->next_sharer = first ? first : state;
@@ -60,10 +67,10 @@ static void withdraw_id(struct rsvp *rsvp, struct held_state *state)
 		return;
 
 	state->indexed = false;
-	held_index_del(&rsvp->neighbors->held, state);
+	held_index_del(index_of(rsvp, state), state);
 	if (heir != state) {
 		heir->indexed = true;
-		held_index_add(&rsvp->neighbors->held, heir);
+		held_index_add(index_of(rsvp, heir), heir);
 	}
 }
 
@@ -174,7 +181,7 @@ static bool refresh_sharers(struct rsvp *rsvp, struct peer *peer,
 	bool found = false;
 
 	note_order(&key, message_id);
-	first = held_index_find(&rsvp->neighbors->held, &key);
+	first = held_index_find(index_of(rsvp, &key), &key);
 	if (!first)
 		return false;
 

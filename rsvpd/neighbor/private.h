@@ -115,6 +115,17 @@ struct node {
 	struct rsvp_timer idle_timer;
 };
 
+/*
+ * A hash table doubles in one step, which stalls the loop once it is large. So the indexes of
+ * message identifiers are split, by runs of identifiers, and their parts double at different times.
+ */
+#define ID_SHARDS 16
+
+static inline size_t id_shard(uint32_t id)
+{
+	return id / 1024 % ID_SHARDS;
+}
+
 struct rsvp_neighbors {
 	const struct rsvp_neighbor_hooks *hooks;
 	uint64_t started_at;
@@ -127,8 +138,8 @@ struct rsvp_neighbors {
 	struct nodes_head nodes;
 	size_t remote_nodes;
 	struct ready_peers_head ready;
-	struct sent_index_head sent;
-	struct held_index_head held;
+	struct sent_index_head sent[ID_SHARDS];
+	struct held_index_head held[ID_SHARDS];
 
 	struct tombstone_index_head tombstones;
 	struct tombstone_queue_head oldest_tombstones;

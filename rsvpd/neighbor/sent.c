@@ -36,14 +36,21 @@ static uint32_t sent_hash(const struct sent_state *state)
 
 DECLARE_HASH(sent_index, struct sent_state, index_item, sent_compare, sent_hash);
 
+static struct sent_index_head *index_of(struct rsvp *rsvp, const struct sent_state *state)
+{
+	return &rsvp->neighbors->sent[id_shard(state->id)];
+}
+
 void sent_table_init(struct rsvp *rsvp)
 {
-	sent_index_init(&rsvp->neighbors->sent);
+	for (size_t shard = 0; shard < ID_SHARDS; shard++)
+		sent_index_init(&rsvp->neighbors->sent[shard]);
 }
 
 void sent_table_fini(struct rsvp *rsvp)
 {
-	sent_index_fini(&rsvp->neighbors->sent);
+	for (size_t shard = 0; shard < ID_SHARDS; shard++)
+		sent_index_fini(&rsvp->neighbors->sent[shard]);
 }
 
 uint32_t rsvp_epoch(const struct rsvp *rsvp)
@@ -63,7 +70,7 @@ uint32_t rsvp_next_message_id(struct rsvp *rsvp)
 static void drop_id(struct rsvp *rsvp, struct sent_state *state)
 {
 	if (state->id)
-		sent_index_del(&rsvp->neighbors->sent, state);
+		sent_index_del(index_of(rsvp, state), state);
 	state->id = 0;
 }
 
@@ -72,7 +79,7 @@ static void take_new_id(struct rsvp *rsvp, struct sent_state *state)
 	/* After a wrap, a long-lived state may still have the next one. */
 	do
 		state->id = rsvp_next_message_id(rsvp);
-	while (sent_index_add(&rsvp->neighbors->sent, state));
+	while (sent_index_add(index_of(rsvp, state), state));
 }
 
 static struct rsvp_message_id message_id_of(const struct rsvp *rsvp, const struct sent_state *state)
@@ -395,7 +402,7 @@ void sent_state_adopt(struct rsvp *rsvp, struct sent_state *state, struct rsvp_n
 
 	sent_state_stop(rsvp, state);
 	state->id = message_id;
-	if (!message_id || sent_index_add(&rsvp->neighbors->sent, state)) {
+	if (!message_id || sent_index_add(index_of(rsvp, state), state)) {
 		state->id = 0;
 		sent_state_trigger(rsvp, state, neighbor, refresh_ms);
 		return;
@@ -506,7 +513,7 @@ static bool may_answer_for(const struct rsvp_neighbor *from, const struct rsvp_n
 void sent_receive_ack(struct rsvp *rsvp, const struct peer *from, const struct rsvp_ack *ack)
 {
 	struct sent_state key = { .id = ack->message_id.id };
-	struct sent_state *state = sent_index_find(&rsvp->neighbors->sent, &key);
+	struct sent_state *state = sent_index_find(index_of(rsvp, &key), &key);
 
 	if (ack->nack)
 		rsvp_count(rsvp, NACKS_RECEIVED);
