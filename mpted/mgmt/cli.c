@@ -5,6 +5,7 @@
 #include "lib/command.h"
 #include "lib/northbound_cli.h"
 
+#include "lib-glue/cli_block.h"
 #include "mpted/mgmt/cli.h"
 #include "mpted/mgmt/config.h"
 
@@ -37,18 +38,9 @@ static int change(struct vty *vty, const char *xpath, enum nb_operation operatio
 	return nb_cli_apply_changes(vty, NULL);
 }
 
-static int enter(struct vty *vty, enum node_type node, const char *xpath)
-{
-	int status = change(vty, xpath, NB_OP_CREATE, NULL);
-
-	if (status == CMD_SUCCESS)
-		VTY_PUSH_XPATH(node, xpath);
-	return status;
-}
-
 DEFPY_YANG_NOSH(mpls_mpte, mpls_mpte_cmd, "mpls mpte", MPLS_STR MPTE_STR)
 {
-	return enter(vty, MPTE_NODE, MPTE_XPATH);
+	return cli_enter_xpath(vty, MPTE_NODE, MPTE_XPATH);
 }
 
 DEFPY_YANG(no_mpls_mpte, no_mpls_mpte_cmd, "no mpls mpte", NO_STR MPLS_STR MPTE_STR)
@@ -105,7 +97,7 @@ static int edit_policy(struct vty *vty, bool remove, int64_t color, const char *
 	}
 	if (!check_color(&settings, !endpoint, (uint32_t)color, &error))
 		return refuse(vty, error.text);
-	return enter(vty, endpoint ? MPTE_POLICY_NODE : MPTE_JUNCTION_NODE, xpath);
+	return cli_enter_xpath(vty, endpoint ? MPTE_POLICY_NODE : MPTE_JUNCTION_NODE, xpath);
 }
 
 DEFPY_YANG_NOSH(mpte_junction, mpte_junction_cmd, "junction color (1-4294967295)", JUNCTION_STR)

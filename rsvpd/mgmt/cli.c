@@ -3,6 +3,7 @@
 
 #include <zebra.h>
 
+#include "lib-glue/cli_block.h"
 #include "rsvpd/mgmt/cli.h"
 #include "rsvpd/mgmt/cli_edit.h"
 
@@ -19,13 +20,7 @@ DEFPY_YANG_NOSH(mpls_rsvp,
        "mpls rsvp",
        MPLS_STR RSVP_STR)
 {
-	int status;
-
-	nb_cli_enqueue_change(vty, RSVP_XPATH, NB_OP_CREATE, NULL);
-	status = nb_cli_apply_changes(vty, NULL);
-	if (status == CMD_SUCCESS)
-		VTY_PUSH_XPATH(RSVP_NODE, RSVP_XPATH);
-	return status;
+	return cli_enter_xpath(vty, RSVP_NODE, RSVP_XPATH);
 }
 
 DEFPY_YANG(no_mpls_rsvp,

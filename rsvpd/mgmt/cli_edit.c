@@ -6,6 +6,7 @@
 #include "lib/printfrr.h"
 #include "lib/yang.h"
 
+#include "lib-glue/cli_block.h"
 #include "rsvpd/mgmt/values.h"
 #include "rsvpd/mgmt/cli_edit.h"
 
@@ -108,16 +109,10 @@ int cli_enter_block(struct vty *vty, enum node_type node, const char *list, cons
 		    const char *value)
 {
 	char xpath[XPATH_MAXLEN];
-	int status;
 
 	if (!block_xpath(vty, list, key, value, xpath))
 		return CMD_WARNING_CONFIG_FAILED;
-
-	nb_cli_enqueue_change(vty, xpath, NB_OP_CREATE, NULL);
-	status = nb_cli_apply_changes(vty, NULL);
-	if (status == CMD_SUCCESS)
-		VTY_PUSH_XPATH(node, xpath);
-	return status;
+	return cli_enter_xpath(vty, node, xpath);
 }
 
 int cli_delete_block(struct vty *vty, const char *list, const char *key, const char *value)
