@@ -33,14 +33,18 @@ static struct held_index_head *index_of(struct rsvp *rsvp, const struct held_sta
 
 void held_table_init(struct rsvp *rsvp)
 {
-	for (size_t shard = 0; shard < ID_SHARDS; shard++)
+	for (size_t shard = 0; shard < ID_SHARDS; shard++) {
 		held_index_init(&rsvp->neighbors->held[shard]);
+		id_shard_keep(&rsvp->neighbors->held[shard].hh);
+	}
 }
 
 void held_table_fini(struct rsvp *rsvp)
 {
-	for (size_t shard = 0; shard < ID_SHARDS; shard++)
+	for (size_t shard = 0; shard < ID_SHARDS; shard++) {
+		id_shard_release(&rsvp->neighbors->held[shard].hh);
 		held_index_fini(&rsvp->neighbors->held[shard]);
+	}
 }
 
 static void publish_id(struct rsvp *rsvp, struct held_state *state)

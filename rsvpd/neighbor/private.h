@@ -126,6 +126,19 @@ static inline size_t id_shard(uint32_t id)
 	return id / 1024 % ID_SHARDS;
 }
 
+/* libfrr frees an empty table. One phantom entry stops that, so that "show memory" stays level. */
+static inline void id_shard_keep(struct thash_head *shard)
+{
+	shard->count++;
+	typesafe_hash_grow(shard);
+}
+
+static inline void id_shard_release(struct thash_head *shard)
+{
+	shard->count--;
+	typesafe_hash_shrink(shard);
+}
+
 struct rsvp_neighbors {
 	const struct rsvp_neighbor_hooks *hooks;
 	uint64_t started_at;

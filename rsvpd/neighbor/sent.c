@@ -43,14 +43,18 @@ static struct sent_index_head *index_of(struct rsvp *rsvp, const struct sent_sta
 
 void sent_table_init(struct rsvp *rsvp)
 {
-	for (size_t shard = 0; shard < ID_SHARDS; shard++)
+	for (size_t shard = 0; shard < ID_SHARDS; shard++) {
 		sent_index_init(&rsvp->neighbors->sent[shard]);
+		id_shard_keep(&rsvp->neighbors->sent[shard].hh);
+	}
 }
 
 void sent_table_fini(struct rsvp *rsvp)
 {
-	for (size_t shard = 0; shard < ID_SHARDS; shard++)
+	for (size_t shard = 0; shard < ID_SHARDS; shard++) {
+		id_shard_release(&rsvp->neighbors->sent[shard].hh);
 		sent_index_fini(&rsvp->neighbors->sent[shard]);
+	}
 }
 
 uint32_t rsvp_epoch(const struct rsvp *rsvp)
