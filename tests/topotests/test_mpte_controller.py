@@ -22,7 +22,7 @@ NORTHWARD = intent("A-C A-D D-C D-G C-F C-G G-F G-H F-H")
 @pytest.fixture(scope="module")
 def network():
     with running_network(FIGURE_1, mpte.figure_1_configs()) as network:
-        mpte.adjacency_sids(network, "A")
+        mpte.converged_sids(network)
         yield network
 
 

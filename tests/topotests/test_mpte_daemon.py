@@ -77,7 +77,7 @@ def network(request):
     configs = {router: request.param(router) for router in SQUARE.routers}
     configs["A"] += f"mpls mpte\nexit\n{PATHD}"
     with running_network(SQUARE, configs, ["mpted"]) as network:
-        network.adjacency = mpte.adjacency_sids(network, "A")
+        network.adjacency = mpte.converged_sids(network)
         network.has_ipv6 = request.param is isis_config
         network.ti_lfa = TI_LFA[request.param]
         yield network

@@ -42,7 +42,7 @@ class Draft:
 
     def __init__(self, network):
         self.network = network
-        self.adjacency = mpte.adjacency_sids(network, "A")
+        self.adjacency = mpte.converged_sids(network)
         for router in "BFGDC":
             blocks = [
                 f"junction color {color}\n binding-sid {sids[router]}\n"

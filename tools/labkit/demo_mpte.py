@@ -64,7 +64,7 @@ def run_demo() -> int:
     with Network(mpte.FIGURE_1) as network, tempfile.TemporaryDirectory() as directory:
         say("Starting eight routers")
         network.start(mpte.figure_1_configs())
-        mpte.adjacency_sids(network, "A")
+        mpte.converged_sids(network)
         controller = mpte.Controller(network, Path(directory))
 
         planned = _deploy(controller)

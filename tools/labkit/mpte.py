@@ -6,6 +6,7 @@ import shlex
 import subprocess
 from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -61,7 +62,7 @@ def figure_1_configs(ospf_settings: str = "") -> dict[str, str]:
     return configs
 
 
-def adjacency_sids(network: Network, reader: str) -> dict[str, int]:
+def _adjacency_sids(network: Network, reader: str) -> dict[str, int]:
     """Waits until the reader's TED has every SID. Returns the adjacency SIDs by interface."""
     ports = {port.ipv4: port.name for link in network.topology.links for port in link}
     sids: dict[str, int] = {}
@@ -78,6 +79,20 @@ def adjacency_sids(network: Network, reader: str) -> dict[str, int]:
         return len(sids) == len(ports)
 
     wait_for(f"every SID to reach {reader}", complete, TIMEOUT, 0.5)
+    return sids
+
+
+def _has_node_labels(router: Router, topology: Topology) -> bool:
+    labels = {str(node_sid(topology, other)) for other in topology.routers if other != router.name}
+    return labels <= set(router.json("show mpls table"))
+
+
+def converged_sids(network: Network) -> dict[str, int]:
+    """Waits until every router can resolve every SID. Returns the adjacency SIDs by interface."""
+    for name, router in network.routers.items():
+        sids = _adjacency_sids(network, name)
+        installed = partial(_has_node_labels, router, network.topology)
+        wait_for(f"{name}'s labels for node SIDs", installed, TIMEOUT, 0.5)
     return sids
 
 
