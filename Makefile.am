@@ -69,7 +69,7 @@ CLEANFILES += $(clippy_scan:.c=_clippy.c)
 CLEANFILES += $(dist_yangmodels_DATA:=.c)
 
 # What a linter needs before it can parse our sources.
-generated-sources: $(clippy_scan:.c=_clippy.c)
+generated-sources: $(clippy_scan:.c=_clippy.c) $(BPF_INCLUDE)
 print-%:
 	@echo $($*)
 .PHONY: generated-sources
@@ -80,7 +80,7 @@ DIST_PATHS = \
 	debian doc lib-glue mpted rsvpd tests tools yang \
 	# end
 DIST_EXCLUDES = \
-	.deps .dirstamp .libs __pycache__ '*.a' '*.la' '*.lo' '*.o' '*.yang.c' '*_clippy.c' \
+	.deps .dirstamp .libs __pycache__ '*.a' '*.la' '*.lo' '*.o' '*.inc' '*.yang.c' '*_clippy.c' \
 	$(bin_PROGRAMS) $(sbin_PROGRAMS) $(noinst_PROGRAMS) $(check_PROGRAMS) '*.log' '*.trs' \
 	# end
 dist-hook:

@@ -54,6 +54,10 @@ dnl A libyang outside the system's directories must be found at run time too.
 AC_SUBST([LIBYANG_RPATH], [`echo " $LIBYANG_LIBS" | sed -n 's/.* -L\([[^ ]]*\).*/-Wl,-rpath,\1/p'`])
 
 PKG_CHECK_MODULES([LIBCRYPTO], [libcrypto >= 3])
+PKG_CHECK_MODULES([LIBBPF], [libbpf >= 1.0])
+AC_ARG_VAR([BPF_CLANG], [the compiler for the eBPF program])
+AC_CHECK_PROG([BPF_CLANG], [clang], [clang])
+AS_IF([test -z "$BPF_CLANG"], [AC_MSG_ERROR([clang is needed for the eBPF program])])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([make check needs cmocka])])
 
 AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])

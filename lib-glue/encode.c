@@ -2,11 +2,10 @@
 /* Forwarding entries to and from ZAPI messages. */
 #include <zebra.h>
 
+#include "lib/vrf.h"
+
 #include "lib-glue/encode.h"
 #include "lib-glue/session.h"
-
-/* zebra keeps a weight in one byte. */
-#define WEIGHT_MAX UINT8_MAX
 
 static bool nexthops_valid(const struct glue_nexthop *nexthops, size_t count, size_t backup_count)
 {
@@ -33,22 +32,6 @@ bool glue_forwarding_valid(const struct glue_forwarding *forwarding)
 	       nexthops_valid(forwarding->backups, forwarding->backup_count, 0);
 }
 
-static uint32_t heaviest(const struct glue_nexthop *nexthops, size_t count)
-{
-	uint32_t weight = 0;
-
-	for (size_t i = 0; i < count; i++)
-		weight = MAX(weight, nexthops[i].weight);
-	return weight;
-}
-
-static uint64_t scaled_weight(uint64_t weight, uint32_t heaviest_weight)
-{
-	if (heaviest_weight > WEIGHT_MAX)
-		weight = (weight * WEIGHT_MAX + heaviest_weight / 2) / heaviest_weight;
-	return heaviest_weight ? MAX(weight, 1U) : 0;
-}
-
 static void encode_nexthop(const struct glue_nexthop *nexthop, struct zapi_nexthop *zapi)
 {
 	*zapi = (struct zapi_nexthop){
@@ -56,6 +39,7 @@ static void encode_nexthop(const struct glue_nexthop *nexthop, struct zapi_nexth
 		.vrf_id = VRF_DEFAULT,
 		.ifindex = nexthop->ifindex,
 		.label_type = glue_session.options.lsp_type,
+		.weight = nexthop->weight,
 		.backup_num = nexthop->backup_count,
 	};
 
@@ -78,6 +62,10 @@ static void encode_nexthop(const struct glue_nexthop *nexthop, struct zapi_nexth
 	if (zapi->label_num == 0)
 		zapi->labels[zapi->label_num++] = MPLS_LABEL_IMPLICIT_NULL;
 
+	memcpy(zapi->counters, nexthop->counters, sizeof(zapi->counters));
+	if (zapi->counters[0] || zapi->counters[1])
+		SET_FLAG(zapi->flags, ZAPI_NEXTHOP_FLAG_COUNTERS);
+
 	if (nexthop->backup_count) {
 		SET_FLAG(zapi->flags, ZAPI_NEXTHOP_FLAG_HAS_BACKUP);
 		memcpy(zapi->backup_idx, nexthop->backups, nexthop->backup_count);
@@ -87,12 +75,8 @@ static void encode_nexthop(const struct glue_nexthop *nexthop, struct zapi_nexth
 static uint16_t encode_nexthops(const struct glue_nexthop *nexthops, size_t count,
 				struct zapi_nexthop *zapi)
 {
-	uint32_t heaviest_weight = heaviest(nexthops, count);
-
-	for (size_t i = 0; i < count; i++) {
+	for (size_t i = 0; i < count; i++)
 		encode_nexthop(&nexthops[i], &zapi[i]);
-		zapi[i].weight = scaled_weight(nexthops[i].weight, heaviest_weight);
-	}
 	return count;
 }
 
@@ -121,19 +105,36 @@ struct stream *glue_encode_label(mpls_label_t label, const struct glue_forwardin
 	return message;
 }
 
-/* Linux takes the pushed labels off a route's MTU. */
-static uint32_t route_mtu(const struct zapi_route *route, uint32_t ip_mtu)
+static uint32_t label_bytes(const struct zapi_nexthop *nexthop)
 {
-	uint32_t depth = MPLS_MAX_LABELS;
+	return nexthop->labels[0] == MPLS_LABEL_IMPLICIT_NULL
+		       ? 0
+		       : nexthop->label_num * sizeof(mpls_lse_t);
+}
+
+/* The largest IP packet that fits the first link. */
+static uint32_t room_on(const struct zapi_nexthop *nexthop)
+{
+	const struct interface *ifp = if_lookup_by_index(nexthop->ifindex, VRF_DEFAULT);
+
+	return ifp && ifp->mtu > label_bytes(nexthop) ? ifp->mtu - label_bytes(nexthop)
+						      : UINT16_MAX;
+}
+
+/* A packet has to fit the backup too. Linux takes the pushed labels off a route's MTU. */
+static uint32_t route_mtu(const struct zapi_route *route, uint32_t path_mtu)
+{
+	uint32_t mtu = UINT16_MAX;
 
 	for (size_t i = 0; i < route->nexthop_num; i++) {
-		const struct zapi_nexthop *nexthop = &route->nexthops[i];
+		const struct zapi_nexthop *primary = &route->nexthops[i];
+		uint32_t room = MIN(room_on(primary), path_mtu ?: UINT16_MAX);
 
-		depth = MIN(depth, nexthop->labels[0] == MPLS_LABEL_IMPLICIT_NULL
-					   ? 0U
-					   : nexthop->label_num);
+		if (primary->backup_num)
+			room = MIN(room, room_on(&route->backup_nexthops[primary->backup_idx[0]]));
+		mtu = MIN(mtu, room + label_bytes(primary));
 	}
-	return ip_mtu + depth * sizeof(mpls_lse_t);
+	return mtu;
 }
 
 struct stream *glue_encode_route(const struct prefix *prefix,
@@ -154,9 +155,8 @@ struct stream *glue_encode_route(const struct prefix *prefix,
 		route.backup_nexthop_num = encode_nexthops(
 			forwarding->backups, forwarding->backup_count, route.backup_nexthops);
 		route.mtu = route_mtu(&route, forwarding->mtu);
-		route.message = ZAPI_MESSAGE_NEXTHOP |
-				(forwarding->backup_count ? ZAPI_MESSAGE_BACKUP_NEXTHOPS : 0) |
-				(forwarding->mtu ? ZAPI_MESSAGE_MTU : 0);
+		route.message = ZAPI_MESSAGE_NEXTHOP | ZAPI_MESSAGE_MTU |
+				(forwarding->backup_count ? ZAPI_MESSAGE_BACKUP_NEXTHOPS : 0);
 	}
 
 	zapi_route_encode(forwarding ? ZEBRA_ROUTE_ADD : ZEBRA_ROUTE_DELETE, message, &route);
@@ -192,6 +192,7 @@ size_t glue_decode_nexthops(const struct zapi_nexthop *zapi, size_t count,
 		};
 		memcpy(nexthops[i].labels, zapi[i].labels, sizeof(nexthops[i].labels));
 		memcpy(nexthops[i].backups, zapi[i].backup_idx, sizeof(nexthops[i].backups));
+		memcpy(nexthops[i].counters, zapi[i].counters, sizeof(nexthops[i].counters));
 	}
 	return count;
 }

@@ -24,7 +24,7 @@ static struct log_ref glue_errors[] = {
 		.code = EC_GLUE_LABELS_LOST,
 		.title = "A label went to another daemon",
 		.description =
-			"zebra restarted, and another daemon took a label that this one was using.",
+			"A static LSP has the label, or another daemon took it while zebra restarted.",
 		.suggestion =
 			"A dynamic label is replaced without help. For a configured one, choose a label outside \"mpls label dynamic-block\" and the segment routing blocks.",
 	},

@@ -22,12 +22,14 @@ DEFINE_MTYPE_STATIC(GLUE, ENTRY_INDEX, "Forwarding entry index");
 #define SLICE_ROUTES 512
 
 #define REFUSAL_LOG_SECONDS 60
-#define REFUSAL_RETRY_SECONDS 5
+#define REFUSAL_RETRY_SECONDS 2
 
 struct entry {
 	uint16_t size;
-	bool retained; /* from the previous run, and not set since */
-	bool refused;  /* by the data plane: sent again every few seconds */
+	bool retained : 1; /* from the previous run, and not set since */
+	bool awaits_retry : 1;
+	bool retried : 1;
+	uint8_t fate; /* enum glue_fate */
 	uint8_t message[];
 };
 
@@ -46,6 +48,7 @@ static struct entry **label_pages[PAGES];
 static mpls_label_t highest_label;
 static struct route_table *routes[AFI_IP6 + 1];
 static bool has_retained;
+static size_t refused_routes;
 static struct event *t_retry;
 
 static struct entry *label_entry(mpls_label_t label)
@@ -53,6 +56,21 @@ static struct entry *label_entry(mpls_label_t label)
 	struct entry **page = label <= MPLS_LABEL_MAX ? label_pages[label / PAGE_LABELS] : NULL;
 
 	return page ? page[label % PAGE_LABELS] : NULL;
+}
+
+bool glue_fib_has_label(mpls_label_t label)
+{
+	return label_entry(label) != NULL;
+}
+
+enum glue_fate glue_fib_label_fate(mpls_label_t label)
+{
+	return label_entry(label) ? label_entry(label)->fate : GLUE_IN_USE;
+}
+
+const char *glue_fate_name(enum glue_fate fate)
+{
+	return fate == GLUE_REFUSED ? "refused" : "outranked";
 }
 
 static struct entry **label_slot(mpls_label_t label)
@@ -109,8 +127,10 @@ bool glue_fib_set_label(mpls_label_t label, const struct glue_forwarding *forwar
 
 void glue_fib_label_revoked(mpls_label_t label)
 {
-	if (label_entry(label))
-		XFREE(MTYPE_ENTRY, *label_slot(label));
+	if (!label_entry(label))
+		return;
+	XFREE(MTYPE_ENTRY, *label_slot(label));
+	glue_data_plane_label_deleted(label);
 }
 
 void glue_fib_label_granted(mpls_label_t label)
@@ -146,6 +166,34 @@ static struct route_node *route_node_for(const struct prefix *prefix)
 	return node;
 }
 
+static struct entry *route_entry(const struct prefix *prefix)
+{
+	struct route_node *node = route_table_for(prefix) ? route_node_for(prefix) : NULL;
+	struct entry *entry = node ? node->info : NULL;
+
+	if (node && !entry)
+		route_unlock_node(node);
+	return entry;
+}
+
+static void set_route_fate(struct entry *entry, enum glue_fate fate)
+{
+	refused_routes += (fate == GLUE_REFUSED) - (entry->fate == GLUE_REFUSED);
+	entry->fate = fate;
+}
+
+enum glue_fate glue_fib_route_fate(const struct prefix *prefix)
+{
+	const struct entry *entry = route_entry(prefix);
+
+	return entry ? entry->fate : GLUE_IN_USE;
+}
+
+size_t glue_fib_refused_routes(void)
+{
+	return refused_routes;
+}
+
 static void send_route(struct route_node *node)
 {
 	const struct entry *entry = node->info;
@@ -167,8 +215,12 @@ bool glue_fib_set_route(const struct prefix *prefix, const struct glue_forwardin
 	node = route_node_for(prefix);
 	message = glue_encode_route(&node->p, forwarding);
 	if (!entry_is(node->info, message)) {
-		node->info =
-			entry_store(node->info, STREAM_DATA(message), stream_get_endp(message));
+		struct entry *entry = node->info;
+		enum glue_fate fate = entry ? entry->fate : GLUE_IN_USE;
+
+		entry = node->info =
+			entry_store(entry, STREAM_DATA(message), stream_get_endp(message));
+		entry->fate = fate;
 		send_route(node);
 	}
 	return true;
@@ -178,6 +230,7 @@ static void delete_route(struct route_node *node)
 {
 	glue_message_send(glue_encode_route(&node->p, NULL));
 	glue_sync_routes_changed();
+	set_route_fate(node->info, GLUE_IN_USE);
 	XFREE(MTYPE_ENTRY, node->info);
 	route_unlock_node(node);
 }
@@ -328,52 +381,107 @@ void glue_fib_retained_route(const struct prefix *prefix)
 	entry->retained = has_retained = true;
 }
 
-static void resend_refused(mpls_label_t label)
+static void retry_refused(struct event *event);
+
+/* The operator may cure the cause, and nothing tells us. */
+static void retry_soon(struct entry *entry)
+{
+	entry->awaits_retry = true;
+	event_add_timer(glue_session.options.loop, retry_refused, NULL, REFUSAL_RETRY_SECONDS,
+			&t_retry);
+}
+
+/* Success has no answer, so a label that is not refused again by the next round is in use. */
+static void retry_label(mpls_label_t label)
 {
 	struct entry *entry = label_entry(label);
 
-	if (entry && entry->refused) {
-		entry->refused = false;
+	if (!entry || entry->fate != GLUE_REFUSED)
+		return;
+	entry->retried = entry->awaits_retry;
+	if (entry->awaits_retry) {
 		send_label(label);
+		retry_soon(entry);
+	} else {
+		entry->fate = GLUE_IN_USE;
 	}
+	entry->awaits_retry = false;
 }
 
-static struct pass retry = { .label = resend_refused };
+static void retry_route(struct route_node *node)
+{
+	struct entry *entry = node->info;
 
-/* The operator may have cured the cause, and nothing tells us. */
+	if (entry->awaits_retry && entry->fate == GLUE_REFUSED)
+		send_route(node);
+	entry->awaits_retry = false;
+}
+
+static struct pass retry = { .label = retry_label, .route = retry_route };
+
 static void retry_refused(struct event *event)
 {
 	pass_start(&retry);
 }
 
-static int read_label_failed(ZAPI_CALLBACK_ARGS)
+static void label_refused(mpls_label_t label, struct entry *entry)
 {
 	static time_t next_log;
-	struct entry *entry;
-	mpls_label_t label;
 
-	STREAM_GETL(zclient->ibuf, label);
 	if (monotime(NULL) >= next_log) {
 		next_log = monotime(NULL) + REFUSAL_LOG_SECONDS;
 		flog_warn(EC_GLUE_LABEL_REFUSED,
 			  "The data plane refused label %u: is net.mpls.platform_labels above it?",
 			  label);
 	}
+	entry->fate = GLUE_REFUSED;
+	retry_soon(entry);
+	GLUE_NOTIFY(label_failed, label, entry->retried);
+}
 
-	entry = label_entry(label);
-	if (entry) {
-		entry->refused = true;
-		event_add_timer(zclient->master, retry_refused, NULL, REFUSAL_RETRY_SECONDS,
-				&t_retry);
-		GLUE_NOTIFY(label_failed, label);
-	}
+static int read_label_failed(ZAPI_CALLBACK_ARGS)
+{
+	mpls_label_t label;
+	uint8_t failure;
+
+	STREAM_GETL(zclient->ibuf, label);
+	STREAM_GETC(zclient->ibuf, failure);
+	if (label_entry(label) && failure == ZAPI_LABEL_TAKEN)
+		glue_labels_taken(label);
+	else if (label_entry(label))
+		label_refused(label, label_entry(label));
 
 stream_failure:
 	return 0;
 }
 
+static int read_route_notice(ZAPI_CALLBACK_ARGS)
+{
+	enum zapi_route_notify_owner notice;
+	struct prefix prefix = {};
+	struct entry *entry;
+	uint32_t table;
+
+	if (!zapi_route_notify_decode(zclient->ibuf, &prefix, &table, &notice, NULL, NULL))
+		return -1;
+	entry = route_entry(&prefix);
+	if (entry && notice == ZAPI_ROUTE_INSTALLED) {
+		set_route_fate(entry, GLUE_IN_USE);
+	} else if (entry && notice == ZAPI_ROUTE_BETTER_ADMIN_WON) {
+		set_route_fate(entry, GLUE_OUTRANKED);
+	} else if (entry && notice == ZAPI_ROUTE_FAIL_INSTALL) {
+		set_route_fate(entry, GLUE_REFUSED);
+		retry_soon(entry);
+	}
+	return 0;
+}
+
 void glue_fib_connected(void)
 {
+	struct stream *message = glue_message_start(ZEBRA_ROUTE_NOTIFY_REQUEST);
+
+	stream_putc(message, true);
+	glue_message_send(message);
 	event_cancel(&replay.event);
 }
 
@@ -382,6 +490,7 @@ void glue_fib_init(void)
 	routes[AFI_IP] = route_table_init();
 	routes[AFI_IP6] = route_table_init();
 	glue_set_handler(ZEBRA_MPLS_LABELS_FAILED, read_label_failed);
+	glue_set_handler(ZEBRA_ROUTE_NOTIFY_OWNER, read_route_notice);
 }
 
 void glue_fib_finish(void)

@@ -17,6 +17,8 @@
 /* The most primaries in an entry, and the most backups. */
 #define GLUE_NEXTHOPS_MAX MIN(MULTIPATH_NUM, 64)
 
+#define GLUE_COUNTERS 2
+
 struct glue_nexthop {
 	ifindex_t ifindex;
 	/* A neighbour on that interface. IPADDR_NONE, with the loopback: pop and look up again. */
@@ -26,6 +28,8 @@ struct glue_nexthop {
 	mpls_label_t labels[MPLS_MAX_LABELS];
 	/* Share of the traffic; 0 on every next hop means plain ECMP. */
 	uint32_t weight;
+	/* The daemon's names for counters of its traffic, which `counted` reports; 0 is none. */
+	uint64_t counters[GLUE_COUNTERS];
 	/* Of a primary: its backups, as indexes into glue_forwarding.backups. */
 	uint8_t backup_count;
 	uint8_t backups[NEXTHOP_MAX_BACKUPS];
@@ -36,7 +40,7 @@ struct glue_forwarding {
 	size_t primary_count;
 	const struct glue_nexthop *backups;
 	size_t backup_count;
-	/* Of a route: the largest IP packet that fits the path, or 0. */
+	/* Of a route: the largest IP packet that fits the links beyond the first, or 0. */
 	uint32_t mtu;
 };
 
@@ -45,6 +49,19 @@ bool glue_fib_set_label(mpls_label_t label, const struct glue_forwarding *forwar
 bool glue_fib_set_route(const struct prefix *prefix, const struct glue_forwarding *forwarding);
 void glue_fib_delete_label(mpls_label_t label);
 void glue_fib_delete_route(const struct prefix *prefix);
+
+/* What zebra last said of an entry that is set. */
+enum glue_fate {
+	GLUE_IN_USE, /* or it has not said yet */
+	GLUE_REFUSED,
+	GLUE_OUTRANKED,
+};
+
+enum glue_fate glue_fib_label_fate(mpls_label_t label);
+enum glue_fate glue_fib_route_fate(const struct prefix *prefix);
+/* "refused" or "outranked". */
+const char *glue_fate_name(enum glue_fate fate);
+size_t glue_fib_refused_routes(void);
 
 /*
  * Asks for `synced(token)` once all earlier changes are in the data plane. Many may be outstanding,

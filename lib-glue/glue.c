@@ -247,6 +247,13 @@ void glue_init(const struct glue_options *options)
 	glue_fib_init();
 	glue_sync_init();
 	glue_repair_init();
+	glue_data_plane_init();
+}
+
+void glue_detach(void)
+{
+	glue_sync_drain();
+	zclient_stop(glue_session.zclient);
 }
 
 void glue_finish(bool retain)
@@ -258,6 +265,7 @@ void glue_finish(bool retain)
 	glue_repair_finish();
 	glue_sync_finish();
 	glue_fib_finish();
+	glue_data_plane_finish();
 	glue_labels_finish();
 	glue_nexthop_finish();
 	glue_interface_finish();

@@ -15,6 +15,8 @@
 #include "lib/mpls.h"
 #include "lib/zclient.h"
 
+#include "lib-glue/traffic.h"
+
 /* What the daemon hears. Any member may be NULL. */
 struct glue_callbacks {
 	/*
@@ -34,16 +36,24 @@ struct glue_callbacks {
 
 	/* Everything sent before glue_fib_sync(token) is installed. Tokens return in order. */
 	void (*synced)(void *arg, uint64_t token);
-	/* The data plane refused this label's entry. Comes before the `synced` that covers it. */
-	void (*label_failed)(void *arg, mpls_label_t label);
+	/*
+	 * The data plane refused an entry for this label. Comes before the `synced` that covers it.
+	 * Unless `lasting`, it may have been an earlier entry than the one that is set now.
+	 */
+	void (*label_failed)(void *arg, mpls_label_t label, bool lasting);
+
+	/* More traffic has left over the next hops that name this counter. */
+	void (*counted)(void *arg, uint64_t counter, const struct traffic *traffic);
+	/* glue_data_plane_counts() has changed. */
+	void (*data_plane_changed)(void *arg);
 
 	/* glue_label_alloc() failed earlier and would now succeed. */
 	void (*labels_available)(void *arg);
 	/* The answer to a glue_label_claim() that returned GLUE_CLAIM_PENDING. */
 	void (*label_claimed)(void *arg, mpls_label_t label, bool granted);
 	/*
-	 * zebra restarted and gave this allocated label to another daemon. Its entry is gone
-	 * already; stop advertising the label and release it.
+	 * This allocated label has turned out to be another daemon's, or a static LSP's. Its entry
+	 * is gone already; stop advertising the label and release it.
 	 */
 	void (*label_lost)(void *arg, mpls_label_t label);
 };
@@ -65,6 +75,9 @@ void glue_init(const struct glue_options *options);
  * `retain` asks it to keep them for the restart time as it does after a crash.
  */
 void glue_finish(bool retain);
+
+/* From now on zebra hears nothing, so the daemon can free its state and leave its forwarding. */
+void glue_detach(void);
 
 bool glue_connected(void);
 

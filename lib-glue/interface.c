@@ -7,6 +7,7 @@
 #include "lib/typesafe.h"
 #include "lib/vrf.h"
 
+#include "lib-glue/data_plane.h"
 #include "lib-glue/interface.h"
 #include "lib-glue/session.h"
 
@@ -141,11 +142,20 @@ static unsigned int read_problems(const struct interface *ifp)
 	if (has_address(ifp, AF_INET6) && read_sysctl("ipv6", "all", "forwarding") == 0)
 		problems |= GLUE_NO_IPV6_FORWARDING;
 
+	/* Linux goes by the higher of the two, and 1 is strict. */
+	if (MAX(read_sysctl("ipv4", "all", "rp_filter"),
+		read_sysctl("ipv4", ifp->name, "rp_filter")) == 1)
+		problems |= GLUE_STRICT_RP_FILTER;
+
+	if (platform_labels < 0 && glue_data_plane_counts())
+		return problems |
+		       (glue_data_plane_takes_labels(ifp->ifindex) ? 0 : GLUE_MPLS_NOT_ENABLED);
 	if (platform_labels < 0 || !glue_session.zebra_has_mpls)
 		return problems | GLUE_NO_MPLS;
 	if (read_sysctl("mpls", ifp->name, "input") == 0)
 		problems |= GLUE_NO_MPLS_INPUT;
-	if (platform_labels <= (long)MAX(glue_labels_highest(), MPLS_LABEL_UNRESERVED_MIN))
+	if (!glue_data_plane_counts() &&
+	    platform_labels <= (long)MAX(glue_labels_highest(), MPLS_LABEL_UNRESERVED_MIN))
 		problems |= GLUE_NO_PLATFORM_LABELS;
 	return problems;
 }
@@ -197,13 +207,22 @@ const char *glue_problem_text(enum glue_problem problem, const char *ifname, cha
 	case GLUE_NO_MPLS:
 		snprintf(
 			text, size,
-			"the kernel does not forward MPLS: run \"modprobe -a mpls_router mpls_iptunnel\" and restart zebra");
+			"the kernel does not forward MPLS: give zebra \"-M mpls_repair\" or run \"modprobe -a mpls_router mpls_iptunnel\", and restart zebra");
 		break;
 	case GLUE_NO_MPLS_INPUT:
 		snprintf(
 			text, size,
 			"MPLS input is off: configure \"mpls enable\" on the interface, or set net.mpls.conf.%s.input=1",
 			ifname);
+		break;
+	case GLUE_MPLS_NOT_ENABLED:
+		snprintf(text, size,
+			 "MPLS input is off: configure \"mpls enable\" on the interface");
+		break;
+	case GLUE_STRICT_RP_FILTER:
+		snprintf(
+			text, size,
+			"strict reverse-path filtering drops traffic that takes a tunnel in either direction: set net.ipv4.conf.all.rp_filter=2");
 		break;
 	case GLUE_NO_PLATFORM_LABELS:
 		snprintf(

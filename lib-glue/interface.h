@@ -24,7 +24,9 @@ enum glue_problem {
 	GLUE_NO_MPLS = 1 << 2,
 	GLUE_NO_MPLS_INPUT = 1 << 3,
 	GLUE_NO_PLATFORM_LABELS = 1 << 4, /* 0, or not above the labels in use */
-	GLUE_PROBLEM_LAST = GLUE_NO_PLATFORM_LABELS,
+	GLUE_MPLS_NOT_ENABLED = 1 << 5,	  /* where only zebra's module forwards */
+	GLUE_STRICT_RP_FILTER = 1 << 6,
+	GLUE_PROBLEM_LAST = GLUE_STRICT_RP_FILTER,
 };
 
 /*

@@ -52,9 +52,10 @@ static struct chunk *chunks;
 static struct queue fresh, released, requests;
 static size_t specific_requests;
 static bool prefetching;
+static bool wanted;    /* the daemon has a use for labels */
 static bool starved;   /* an allocation failed, and the daemon waits to hear */
 static bool exhausted; /* zebra refused even a single label */
-static struct event *t_retry;
+static struct event *t_retry, *t_give_back;
 
 static size_t queue_length(const struct queue *queue)
 {
@@ -136,8 +137,10 @@ static void give_back(mpls_label_t first, uint32_t size)
 
 static void prefetch(void)
 {
-	if (!prefetching && !exhausted && !specific_requests && glue_reached(GLUE_RESTORING) &&
-	    queue_length(&fresh) <= chunk_size() / 2 && !queue_ready(&released))
+	if (wanted && !prefetching && !exhausted && !specific_requests &&
+	    glue_reached(GLUE_RESTORING) &&
+	    (!queue_ready(&fresh) || queue_length(&fresh) <= chunk_size() / 2) &&
+	    !queue_ready(&released))
 		request(MPLS_LABEL_BASE_ANY, chunk_size());
 }
 
@@ -164,6 +167,7 @@ mpls_label_t glue_label_alloc(void)
 {
 	mpls_label_t label = MPLS_INVALID_LABEL;
 
+	wanted = true;
 	/* While zebra is being read, a label that looks free may yet turn out to be retained. */
 	if (glue_session.has_read && queue_ready(&released))
 		label = queue_pop(&released).label;
@@ -179,6 +183,39 @@ mpls_label_t glue_label_alloc(void)
 	}
 	prefetch();
 	return label;
+}
+
+static bool is_unused(const struct chunk *chunk)
+{
+	for (mpls_label_t label = chunk->first; label < chunk->first + chunk->size; label++)
+		if (states[label] != LABEL_FREE && states[label] != LABEL_FOREIGN)
+			return false;
+	return chunk->confirmed && !chunk->claimed;
+}
+
+static void give_back_unused(struct event *event)
+{
+	if (wanted)
+		return;
+	for (size_t i = darr_len(chunks); i-- > 0;) {
+		if (!is_unused(&chunks[i]))
+			continue;
+		memset(&states[chunks[i].first], LABEL_FOREIGN, chunks[i].size);
+		give_back(chunks[i].first, chunks[i].size);
+		chunk_remove(&chunks[i]);
+	}
+	if (darr_len(chunks))
+		event_add_timer(event->master, give_back_unused, NULL, REUSE_DELAY_SECONDS,
+				&t_give_back);
+}
+
+void glue_labels_want(bool want)
+{
+	wanted = want;
+	prefetch();
+	if (!want && (prefetching || darr_len(chunks)))
+		event_add_timer(glue_session.options.loop, give_back_unused, NULL,
+				REUSE_DELAY_SECONDS, &t_give_back);
 }
 
 enum glue_claim glue_label_claim(mpls_label_t label)
@@ -222,6 +259,16 @@ void glue_label_release(mpls_label_t label)
 		give_back(label, 1);
 		chunk_remove(single);
 	}
+}
+
+/* It stays in its chunk, but is not allocated again. */
+void glue_labels_taken(mpls_label_t label)
+{
+	glue_fib_label_revoked(label);
+	glue_label_release(label);
+	states[label] = LABEL_FOREIGN;
+	flog_warn(EC_GLUE_LABELS_LOST, "Label %u is a static LSP's, or another daemon's", label);
+	GLUE_NOTIFY(label_lost, label);
 }
 
 bool glue_labels_exhausted(void)
@@ -429,6 +476,7 @@ void glue_labels_init(void)
 void glue_labels_finish(void)
 {
 	event_cancel(&t_retry);
+	event_cancel(&t_give_back);
 	queue_clear(&fresh);
 	queue_clear(&released);
 	queue_clear(&requests);

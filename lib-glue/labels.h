@@ -5,6 +5,9 @@
 
 #include "lib/mpls.h"
 
+/* Fetches labels ahead of the first allocation, or gives back the chunks as they become unused. */
+void glue_labels_want(bool want);
+
 /* A free label, or MPLS_INVALID_LABEL; `labels_available` then says when to try again. */
 mpls_label_t glue_label_alloc(void);
 

@@ -61,10 +61,13 @@ void glue_fib_nexthop_restored(ifindex_t ifindex, const struct ipaddr *gateway)
 
 static int read_status(ZAPI_CALLBACK_ARGS)
 {
+	bool repaired = zebra_repairs;
+
 	zebra_repairs = length > 0 && stream_getc(zclient->ibuf);
+	glue_data_plane_read_status(zclient->ibuf);
 
 	/* A late offer: the entries sent so far may have been installed without their backups. */
-	if (zebra_repairs && glue_reached(GLUE_LIVE))
+	if (zebra_repairs && !repaired && glue_reached(GLUE_LIVE))
 		glue_fib_replay();
 	return 0;
 }

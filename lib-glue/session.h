@@ -78,6 +78,7 @@ void glue_labels_retained_chunk(mpls_label_t first, mpls_label_t last);
 void glue_labels_retained_entry(mpls_label_t label);
 void glue_labels_restore(void);
 void glue_labels_sweep(mpls_label_t label);
+void glue_labels_taken(mpls_label_t label);
 bool glue_labels_claim_pending(mpls_label_t label);
 bool glue_labels_claims_pending(void);
 /* The highest label that was ever in use. */
@@ -89,6 +90,7 @@ void glue_fib_connected(void);
 void glue_fib_retained_label(mpls_label_t label, const void *message, size_t size);
 void glue_fib_retained_route(const struct prefix *prefix);
 bool glue_fib_has_retained(void);
+bool glue_fib_has_label(mpls_label_t label);
 void glue_fib_replay(void);
 bool glue_fib_replaying(void);
 void glue_fib_label_granted(mpls_label_t label);
@@ -101,6 +103,12 @@ void glue_sync_routes_changed(void);
 void glue_sync_resume(void);
 void glue_sync_drain(void);
 void glue_sync_finish(void);
+
+void glue_data_plane_init(void);
+void glue_data_plane_read_status(struct stream *s);
+bool glue_data_plane_takes_labels(ifindex_t ifindex);
+void glue_data_plane_label_deleted(mpls_label_t label);
+void glue_data_plane_finish(void);
 
 void glue_repair_init(void);
 void glue_repair_connected(void);

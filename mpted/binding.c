@@ -12,6 +12,7 @@
 
 #include "lib-glue/labels.h"
 #include "mpted/policy.h"
+#include "mpted/restart.h"
 #include "mpted/sid.h"
 
 #define RETRY_SECONDS 2
@@ -71,8 +72,10 @@ static void refuse(struct binding *binding, const char *cause)
 static void request_label(struct binding *binding)
 {
 	if (binding->allocated) {
-		mpls_label_t label = glue_label_alloc();
+		mpls_label_t label = restart_binding_sid(binding->policy->meter.key);
 
+		if (!label || glue_label_claim(label) != GLUE_CLAIM_GRANTED)
+			label = glue_label_alloc();
 		if (label != MPLS_INVALID_LABEL) {
 			binding->label = label;
 			binding->state = BINDING_HELD;
@@ -155,7 +158,7 @@ void binding_label_claimed(void *arg, mpls_label_t label, bool granted)
 	policy_mark_dirty(binding->policy);
 }
 
-void binding_label_failed(void *arg, mpls_label_t label)
+void binding_label_failed(void *arg, mpls_label_t label, bool lasting)
 {
 	struct binding *binding = holder_of(label);
 

@@ -38,7 +38,7 @@ void binding_forward(struct binding *binding, const struct hop_set *nexthops);
 
 /* For struct glue_callbacks. */
 void binding_label_claimed(void *arg, mpls_label_t label, bool granted);
-void binding_label_failed(void *arg, mpls_label_t label);
+void binding_label_failed(void *arg, mpls_label_t label, bool lasting);
 void binding_label_lost(void *arg, mpls_label_t label);
 
 #endif

@@ -31,8 +31,9 @@ static void terminate(void)
 {
 	zlog_notice("Terminating on signal");
 	mgmt_be_client_destroy(back_end);
+	glue_detach();
 	policies_finish();
-	glue_finish(false);
+	glue_finish(true);
 	vrf_terminate();
 	frr_fini();
 	exit(EXIT_SUCCESS);

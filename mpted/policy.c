@@ -8,6 +8,7 @@
 #include "lib-glue/ted/sync.h"
 #include "mpted/log.h"
 #include "mpted/policy.h"
+#include "mpted/restart.h"
 #include "mpted/sid.h"
 #include "mpted/steering.h"
 
@@ -39,6 +40,7 @@ DECLARE_DLIST(unconfirmed_queue, struct policy, unconfirmed_item);
 static struct {
 	struct event_loop *loop;
 	struct mpte_settings settings;
+	bool zebra_ready;
 	struct policy_tree_head policies;
 
 	struct dirty_queue_head dirty;
@@ -147,6 +149,9 @@ static void policy_update(struct policy *policy)
 
 static void update_dirty(struct event *event)
 {
+	/* Until then a list would seem to be down, and its retained routes would be deleted. */
+	if (!mpte.zebra_ready)
+		return;
 	for (int i = 0; i < POLICIES_PER_SLICE && dirty_queue_count(&mpte.dirty); i++)
 		policy_update(dirty_queue_pop(&mpte.dirty));
 	glue_fib_sync(++mpte.sync_token);
@@ -211,8 +216,14 @@ static void replace_config(struct policy *policy, const struct policy_config *co
 	policy->config = *config;
 	darr_foreach_p (policy->config.lists, list)
 		segment_list_start(list, policy);
-	darr_foreach_p (old.lists, list)
+	darr_foreach_p (old.lists, list) {
+		struct segment_list *same;
+
+		darr_foreach_p (policy->config.lists, same)
+			if (same->id == list->id)
+				same->traffic = list->traffic;
 		segment_list_stop(list, policy);
+	}
 	steering_replace(policy, old.routes);
 	darr_free(old.lists);
 	darr_free(old.routes);
@@ -226,6 +237,7 @@ void policy_configure(const struct policy_key *key, const struct policy_config *
 		policy = XCALLOC(MTYPE_POLICY, sizeof(*policy));
 		policy->key = *key;
 		binding_init(&policy->binding, policy, mpte.loop);
+		meter_start(policy);
 		policy_tree_add(&mpte.policies, policy);
 	}
 	replace_config(policy, config);
@@ -245,6 +257,7 @@ static void policy_free(struct policy *policy)
 	forget_confirmation(policy);
 	if (dirty_queue_anywhere(policy))
 		dirty_queue_del(&mpte.dirty, policy);
+	meter_stop(policy);
 	policy_tree_del(&mpte.policies, policy);
 	XFREE(MTYPE_POLICY, policy);
 }
@@ -308,8 +321,8 @@ static void router_id_changed(void *arg, int family)
 
 static void zebra_ready(void *arg, bool restarted)
 {
-	if (restarted)
-		glue_fib_retained_sweep();
+	mpte.zebra_ready = true;
+	restart_begin(mpte.loop, restarted);
 	mark_all_dirty();
 }
 
@@ -318,7 +331,7 @@ static void interface_changed(void *arg, struct interface *ifp)
 	mark_all_dirty();
 }
 
-static void labels_available(void *arg)
+static void look_again(void *arg)
 {
 	mark_all_dirty();
 }
@@ -335,6 +348,8 @@ static void synced(void *arg, uint64_t token)
 		else
 			set_status(policy, MPTE_UP, "");
 	}
+	if (policy_tree_count(&mpte.policies))
+		restart_settled();
 }
 
 const struct glue_callbacks policy_glue_callbacks = {
@@ -344,7 +359,9 @@ const struct glue_callbacks policy_glue_callbacks = {
 	.router_id_changed = router_id_changed,
 	.synced = synced,
 	.label_failed = binding_label_failed,
-	.labels_available = labels_available,
+	.counted = meter_counted,
+	.data_plane_changed = look_again,
+	.labels_available = look_again,
 	.label_claimed = binding_label_claimed,
 	.label_lost = binding_label_lost,
 };
@@ -372,4 +389,5 @@ void policies_finish(void)
 	ted_free(&mpte.ted);
 	event_cancel(&mpte.t_update);
 	event_cancel(&mpte.t_ted);
+	restart_finish();
 }

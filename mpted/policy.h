@@ -14,6 +14,7 @@
 #include "lib-glue/glue.h"
 #include "mpted/binding.h"
 #include "mpted/resolve.h"
+#include "mpted/traffic.h"
 
 DECLARE_MGROUP(MPTED);
 
@@ -43,6 +44,7 @@ struct policy {
 	struct binding binding;
 	struct hop_set forwarding; /* what zebra was given */
 	uint64_t sync_token;
+	struct meter meter;
 
 	struct policy_tree_item tree_item;
 	struct dirty_queue_item dirty_item;
@@ -54,7 +56,7 @@ DECLARE_HOOK(policy_status_changed, (const struct policy *policy), (policy));
 
 extern const struct glue_callbacks policy_glue_callbacks;
 
-/* After glue_init(), and before glue_finish(). */
+/* After glue_init(), and after glue_detach(). */
 void policies_init(struct event_loop *loop);
 void policies_finish(void);
 

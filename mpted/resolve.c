@@ -6,14 +6,16 @@
 #include "lib/printfrr.h"
 #include "lib/vrf.h"
 
+#include "lib-glue/data_plane.h"
 #include "lib-glue/interface.h"
 #include "mpted/resolve.h"
 #include "mpted/sid.h"
+#include "mpted/traffic.h"
 
 /* Divisible by every number up to 16, so that ECMP seldom rounds a weight. */
 #define WEIGHT_UNIT 720720
-/* What Linux takes for a next hop of an IP route. */
-#define NEXTHOP_WEIGHT_MAX 255
+/* Small enough for the weights of all next hops to be added up. */
+#define NEXTHOP_WEIGHT_MAX (1 << 24)
 
 void hop_set_free(struct hop_set *nexthops)
 {
@@ -76,7 +78,9 @@ static bool extend(struct segment_list *list, const struct glue_nexthop *first, 
 	const struct interface *ifp = if_lookup_by_index(first->ifindex, VRF_DEFAULT);
 	size_t skip = list->first ? 1 : 0;
 
-	*hop = (struct glue_nexthop){ .ifindex = first->ifindex, .gateway = first->gateway };
+	*hop = (struct glue_nexthop){ .ifindex = first->ifindex,
+				      .gateway = first->gateway,
+				      .counters = { meter_counter(list) } };
 	if (!ifp || !if_is_operative(ifp)) {
 		set_down(list, "interface %s is down", ifp ? ifp->name : "of the next hop");
 		return false;
@@ -165,7 +169,10 @@ void segment_list_resolve(struct segment_list *list, uint8_t max_depth)
 	}
 }
 
-/* Finds the hop in the darr or appends it. Returns its index, or -1 if there is no room. */
+/*
+ * Finds the hop in the darr or appends it. Returns its index, or -1 if there is no room. Two lists
+ * share a next hop only where they are not counted.
+ */
 static int place(struct glue_nexthop **hops, const struct glue_nexthop *hop)
 {
 	const struct glue_nexthop *other;
@@ -173,6 +180,7 @@ static int place(struct glue_nexthop **hops, const struct glue_nexthop *hop)
 	darr_foreach_p (*hops, other)
 		if (other->ifindex == hop->ifindex && !ipaddr_cmp(&other->gateway, &hop->gateway) &&
 		    other->label_count == hop->label_count &&
+		    (other->counters[0] == hop->counters[0] || !glue_data_plane_counts()) &&
 		    !memcmp(other->labels, hop->labels, hop->label_count * sizeof(hop->labels[0])))
 			return (int)(other - *hops);
 	if (darr_len(*hops) == GLUE_NEXTHOPS_MAX)

@@ -4,6 +4,7 @@
 #define MPTED_RESOLVE_H
 
 #include "lib-glue/fib.h"
+#include "lib-glue/traffic.h"
 #include "mpted/model.h"
 
 #define MPTE_REASON_SIZE 160
@@ -31,6 +32,7 @@ struct segment_list {
 	enum mpte_status status;
 	char reason[MPTE_REASON_SIZE];
 	struct hop_set nexthops;
+	struct traffic traffic;
 };
 
 /* Between these two, the policy is marked dirty when the list's first SID changes. */

@@ -17,6 +17,9 @@ DEFINE_MTYPE_STATIC(MPTED, SID, "MPTE watched label");
  */
 #define WITHDRAW_HOLD_MS 100
 
+/* A new zebra has no SIDs until the IGP has restarted too, but the old next hops still forward. */
+#define IGP_RESTART_SECONDS 60
+
 static int sid_compare(const struct sid *a, const struct sid *b)
 {
 	return numcmp(a->label, b->label);
@@ -86,6 +89,7 @@ static void sid_set(struct sid *sid, enum lsp_types_t owner,
 	DEBUGD(&mpte_debug_events, "label %u: %zu next hops, %zu backups", sid->label,
 	       forwarding->primary_count, forwarding->backup_count);
 	sid->known = true;
+	sid->from_old_zebra = false;
 	sid->owner = owner;
 	hop_set_free(&sid->nexthops);
 	for (size_t i = 0; i < forwarding->primary_count; i++)
@@ -112,7 +116,9 @@ static void label_changed(mpls_label_t label, enum lsp_types_t owner,
 		return;
 	if (sid->known && !forwarding->primary_count) {
 		if (sid->nexthops.primaries)
-			event_add_timer_msec(sid_loop, withdraw, sid, WITHDRAW_HOLD_MS,
+			event_add_timer_msec(sid_loop, withdraw, sid,
+					     sid->from_old_zebra ? IGP_RESTART_SECONDS * 1000
+								 : WITHDRAW_HOLD_MS,
 					     &sid->t_withdraw);
 		return;
 	}
@@ -124,8 +130,10 @@ static int watch_again(struct zclient *zclient)
 {
 	struct sid *sid;
 
-	frr_each (sid_tree, &sids, sid)
+	frr_each (sid_tree, &sids, sid) {
+		sid->from_old_zebra = sid->known;
 		glue_label_watch(sid->label);
+	}
 	return 0;
 }
 

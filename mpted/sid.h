@@ -13,6 +13,7 @@ PREDECL_RBTREE_UNIQ(sid_tree);
 struct sid {
 	mpls_label_t label;
 	bool known; /* zebra has answered */
+	bool from_old_zebra;
 	enum lsp_types_t owner;
 	struct hop_set nexthops;
 

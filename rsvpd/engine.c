@@ -203,7 +203,12 @@ void rsvp_labels_available(struct rsvp *rsvp)
 void rsvp_label_lost(struct rsvp *rsvp, mpls_label_t label)
 {
 	rsvp->lsps->head->label_lost(rsvp, label);
-	lsp_sweep_lost_label(rsvp, label);
+	lsp_sweep_label(rsvp, label, LABEL_LOST);
+}
+
+void rsvp_label_refused(struct rsvp *rsvp, mpls_label_t label, bool lasting)
+{
+	lsp_sweep_label(rsvp, label, lasting ? LABEL_REFUSED : LABEL_DOUBTFUL);
 }
 
 void rsvp_restart_retain(struct rsvp *rsvp, mpls_label_t label)

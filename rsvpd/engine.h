@@ -37,6 +37,11 @@ void rsvp_synced(struct rsvp *rsvp, uint32_t token);
 void rsvp_labels_available(struct rsvp *rsvp);
 /* It has turned out to be another daemon's: the LSP that has it takes a new one. */
 void rsvp_label_lost(struct rsvp *rsvp, mpls_label_t label);
+/*
+ * Its entry is not in the data plane: call this before the rsvp_synced() that covers it. Unless
+ * `lasting`, the entry may have been replaced since.
+ */
+void rsvp_label_refused(struct rsvp *rsvp, mpls_label_t label, bool lasting);
 
 /*
  * Graceful restart (RFC 3473 9.5.2). Before the first packet and the first rsvp_run(), name each

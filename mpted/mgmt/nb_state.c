@@ -6,6 +6,7 @@
 #include "lib/printfrr.h"
 #include "lib/vrf.h"
 
+#include "lib-glue/data_plane.h"
 #include "mpted/mgmt/config.h"
 #include "mpted/mgmt/mgmt.h"
 #include "mpted/mgmt/warnings.h"
@@ -137,6 +138,25 @@ static struct yang_data *list_get_share(struct nb_cb_get_elem_args *args)
 	return yang_data_new_dec64(args->xpath, policy_share(args->list_entry));
 }
 
+static struct yang_data *count_of(const char *xpath, const struct traffic *traffic)
+{
+	bool bytes = strmatch(strrchr(xpath, '/'), "/bytes");
+
+	return glue_data_plane_counts()
+		       ? yang_data_new_uint64(xpath, bytes ? traffic->bytes : traffic->packets)
+		       : NULL;
+}
+
+static struct yang_data *policy_get_count(struct nb_cb_get_elem_args *args)
+{
+	return count_of(args->xpath, &((const struct policy *)args->list_entry)->meter.total);
+}
+
+static struct yang_data *list_get_count(struct nb_cb_get_elem_args *args)
+{
+	return count_of(args->xpath, &((const struct segment_list *)args->list_entry)->traffic);
+}
+
 static const void *next_in(const struct glue_nexthop *hops, const struct glue_nexthop *previous)
 {
 	const struct glue_nexthop *hop = previous ? previous + 1 : hops;
@@ -203,6 +223,8 @@ static void attach(const char *list, const void *(*get_next)(struct nb_cb_get_ne
 	mpte_nb_callbacks(list, "/state/reason")->get_elem = policy_get_reason;
 	mpte_nb_callbacks(list, "/state/binding-sid")->get_elem = policy_get_binding_sid;
 	mpte_nb_callbacks(list, "/state/binding-sid-allocated")->get_elem = policy_get_allocated;
+	mpte_nb_callbacks(list, "/state/packets")->get_elem = policy_get_count;
+	mpte_nb_callbacks(list, "/state/bytes")->get_elem = policy_get_count;
 
 	callbacks = mpte_nb_callbacks(list, "/segment-list");
 	callbacks->get_next = list_get_next;
@@ -211,6 +233,8 @@ static void attach(const char *list, const void *(*get_next)(struct nb_cb_get_ne
 	mpte_nb_callbacks(list, "/segment-list/state/status")->get_elem = list_get_status;
 	mpte_nb_callbacks(list, "/segment-list/state/reason")->get_elem = list_get_reason;
 	mpte_nb_callbacks(list, "/segment-list/state/share")->get_elem = list_get_share;
+	mpte_nb_callbacks(list, "/segment-list/state/packets")->get_elem = list_get_count;
+	mpte_nb_callbacks(list, "/segment-list/state/bytes")->get_elem = list_get_count;
 	attach_hops(list, "next-hop", primary_get_next);
 	attach_hops(list, "backup-next-hop", backup_get_next);
 }

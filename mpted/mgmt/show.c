@@ -7,6 +7,7 @@
 #include "lib/json.h"
 #include "lib/vrf.h"
 
+#include "lib-glue/data_plane.h"
 #include "lib-glue/ted/json.h"
 #include "lib-glue/vty_wrap.h"
 #include "mpted/mgmt/config.h"
@@ -58,6 +59,7 @@ static void list_to_json(const struct segment_list *list, struct json_object *js
 	sid_list_to_json(&list->sids, json);
 	status_to_json(list->status, list->reason, json);
 	json_object_double_add(json, "share", policy_share(list));
+	glue_traffic_json(json, &list->traffic);
 
 	hops = json_add_array(json, "nextHops");
 	darr_foreach_p (list->nexthops.primaries, hop) {
@@ -92,6 +94,7 @@ static void policy_to_json(const struct policy *policy, struct json_object *json
 		json_object_boolean_add(json, "bindingSidAllocated", policy->binding.allocated);
 	}
 	status_to_json(policy->status, policy->reason, json);
+	glue_traffic_json(json, &policy->meter.total);
 
 	array = json_add_array(json, "segmentLists");
 	darr_foreach_p (policy->config.lists, list)
@@ -110,6 +113,13 @@ static void print_line(struct vty *vty, unsigned int indent, const char *format,
 	vty_out(vty, "%*s", (int)indent, "");
 	vty_out_wrapped(vty, indent, indent + HANGING_INDENT, text);
 	XFREE(MTYPE_TMP, text);
+}
+
+static void print_traffic(struct vty *vty, unsigned int indent, const struct traffic *traffic)
+{
+	if (traffic->packets)
+		print_line(vty, indent, "%" PRIu64 " packets, %" PRIu64 " bytes", traffic->packets,
+			   traffic->bytes);
 }
 
 static void print_hop(struct vty *vty, unsigned int indent, const char *kind,
@@ -138,6 +148,7 @@ static void print_list(struct vty *vty, const struct segment_list *list)
 		   labels_text(list->sids.labels, list->sids.label_count, labels));
 	if (list->reason[0])
 		print_line(vty, 4, "%s", list->reason);
+	print_traffic(vty, 4, &list->traffic);
 
 	darr_foreach_p (list->nexthops.primaries, hop) {
 		print_hop(vty, 4, "to", hop);
@@ -163,6 +174,7 @@ static void print_policy(struct vty *vty, const struct policy *policy)
 			policy->binding.allocated ? " (allocated)" : "");
 	darr_foreach_p (policy->config.routes, route)
 		vty_out(vty, "  Route %pFX\n", route);
+	print_traffic(vty, 2, &policy->meter.total);
 	darr_foreach_p (policy->config.lists, list)
 		print_list(vty, list);
 	vty_out(vty, "\n");
@@ -208,17 +220,25 @@ static void show_warnings(struct vty *vty, struct json_object *json)
 static void show_settings(struct vty *vty, struct json_object *json)
 {
 	const struct mpte_settings *settings = mpte_settings();
-	struct json_object *range;
+	struct json_object *range, *drops;
 
 	if (!json) {
 		vty_out(vty, "Maximum SID depth: %u\n", mpte_max_depth());
 		if (settings->first_color)
 			vty_out(vty, "Junction colors: %u to %u\n", settings->first_color,
 				settings->last_color);
+		for (size_t reason = 0; glue_drop_key(reason); reason++)
+			if (glue_drop_count(reason))
+				vty_out(vty, "Dropped: %" PRIu64 " %s\n", glue_drop_count(reason),
+					glue_drop_text(reason));
 		vty_out(vty, "\n");
 		return;
 	}
 
+	drops = json_object_new_object();
+	for (size_t reason = 0; glue_drop_key(reason); reason++)
+		json_object_int_add(drops, glue_drop_key(reason), (int64_t)glue_drop_count(reason));
+	json_object_object_add(json, "drops", drops);
 	json_object_int_add(json, "maximumSidDepth", mpte_max_depth());
 	if (settings->first_color) {
 		range = json_object_new_object();

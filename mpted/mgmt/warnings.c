@@ -6,6 +6,7 @@
 #include "lib/printfrr.h"
 #include "lib/vrf.h"
 
+#include "lib-glue/data_plane.h"
 #include "lib-glue/ted/ted.h"
 #include "mpted/mgmt/warnings.h"
 #include "mpted/policy.h"
@@ -40,7 +41,7 @@ static bool is_in_ted(const struct interface *ifp)
 /* The kernel settings that drop labelled traffic without a word, on the links of the IGP. */
 static void add_kernel_problems(struct mpte_warning **warnings)
 {
-	const unsigned int per_interface = GLUE_NO_MPLS_INPUT;
+	const unsigned int per_interface = GLUE_NO_MPLS_INPUT | GLUE_MPLS_NOT_ENABLED;
 	struct vrf *vrf = vrf_lookup_by_id(VRF_DEFAULT);
 	char text[GLUE_PROBLEM_TEXT_SIZE];
 	unsigned int added = 0;
@@ -54,19 +55,11 @@ static void add_kernel_problems(struct mpte_warning **warnings)
 		     problem <<= 1)
 			if (problems & problem)
 				add_warning(
-					warnings, "%s",
+					warnings, "%s%s%s",
+					problem == GLUE_MPLS_NOT_ENABLED ? ifp->name : "",
+					problem == GLUE_MPLS_NOT_ENABLED ? ": " : "",
 					glue_problem_text(problem, ifp->name, text, sizeof(text)));
 	}
-}
-
-static bool has_ipv4_next_hop(const struct policy *policy)
-{
-	const struct glue_nexthop *hop;
-
-	darr_foreach_p (policy->forwarding.primaries, hop)
-		if (IS_IPADDR_V4(&hop->gateway))
-			return true;
-	return false;
 }
 
 struct mpte_warning *mpte_warnings(void)
@@ -75,13 +68,14 @@ struct mpte_warning *mpte_warnings(void)
 	const struct prefix *route;
 
 	add_kernel_problems(&warnings);
+	for (size_t i = 0; glue_data_plane_note(i); i++)
+		add_warning(&warnings, "%s", glue_data_plane_note(i));
 	for (const struct policy *policy = policy_next(NULL, false); policy;
 	     policy = policy_next(policy, false))
 		darr_foreach_p (policy->config.routes, route)
-			if (route->family == AF_INET6 && has_ipv4_next_hop(policy))
-				add_warning(
-					&warnings,
-					"Linux cannot route %pFX to the IPv4 next hops of color %u",
-					route, policy->key.color);
+			if (glue_fib_route_fate(route) != GLUE_IN_USE)
+				add_warning(&warnings, "The route to %pFX of color %u is %s", route,
+					    policy->key.color,
+					    glue_fate_name(glue_fib_route_fate(route)));
 	return warnings;
 }

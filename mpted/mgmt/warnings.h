@@ -6,7 +6,7 @@
 #include "lib-glue/interface.h"
 
 struct mpte_warning {
-	char text[GLUE_PROBLEM_TEXT_SIZE];
+	char text[2 * GLUE_PROBLEM_TEXT_SIZE];
 };
 
 /* A darr, for the caller to free. */

@@ -9,6 +9,7 @@
 #include <sys/random.h>
 
 #include "lib-glue/fib.h"
+#include "lib-glue/labels.h"
 #include "lib-glue/ted/sync.h"
 #include "rsvpd/bridge/bridge.h"
 #include "rsvpd/bridge/keychain.h"
@@ -73,6 +74,7 @@ static void enter_phase(struct bridge *bridge, enum bridge_phase phase, uint64_t
 static void end_recovery(struct bridge *bridge)
 {
 	glue_fib_retained_sweep();
+	bridge->configuration_changed = true;
 	enter_phase(bridge, BRIDGE_RUNNING, RSVP_NEVER);
 }
 
@@ -101,8 +103,10 @@ static void follow_configuration(struct bridge *bridge)
 		begin_recovery(bridge);
 	else if (bridge->phase == BRIDGE_RECOVERING && !in_use)
 		end_recovery(bridge);
-	if (bridge_started(bridge))
-		glue_fib_set_restart_time(config->graceful_restart ? config->restart_ms : 0);
+	if (!bridge_started(bridge))
+		return;
+	glue_labels_want(in_use);
+	glue_fib_set_restart_time(config->graceful_restart ? config->restart_ms : 0);
 }
 
 void bridge_run(struct bridge *bridge)

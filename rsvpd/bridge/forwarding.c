@@ -7,6 +7,7 @@
 #include "lib-glue/nexthop.h"
 #include "rsvpd/bridge/errors.h"
 #include "rsvpd/bridge/private.h"
+#include "rsvpd/tunnel/tunnel.h"
 
 struct entry {
 	struct glue_forwarding forwarding;
@@ -23,6 +24,7 @@ static struct glue_nexthop nexthop_to_glue(const struct rsvp_nexthop *nexthop)
 	};
 
 	memcpy(converted.labels, nexthop->labels, nexthop->label_count * sizeof(mpls_label_t));
+	memcpy(converted.counters, nexthop->counters, sizeof(converted.counters));
 	return converted;
 }
 
@@ -63,12 +65,36 @@ static void label_remove(void *arg, mpls_label_t label)
 	glue_fib_delete_label(label);
 }
 
+/*
+ * RFC 4798 3: the other family gets its own explicit null beneath the LSP's label, since the last
+ * two routers of the LSP expect only what it was signaled for.
+ */
+static void mark_payload(struct glue_nexthop *nexthop, int family)
+{
+	nexthop->labels[nexthop->label_count++] =
+		family == AF_INET ? MPLS_LABEL_IPV4_EXPLICIT_NULL : MPLS_LABEL_IPV6_EXPLICIT_NULL;
+}
+
 static void route_install(void *arg, const struct prefix *prefix,
 			  const struct rsvp_forwarding *paths, size_t count)
 {
 	struct entry entry;
+	uint32_t mtu = UINT16_MAX;
 
-	if (!glue_fib_set_route(prefix, build_entry(&entry, paths, count)))
+	build_entry(&entry, paths, count);
+	for (size_t i = 0; i < entry.forwarding.primary_count; i++) {
+		struct glue_nexthop *primary = &entry.primaries[i];
+		bool other_family = ipaddr_family(&primary->gateway) != prefix->family;
+
+		if (other_family)
+			mark_payload(primary, prefix->family);
+		if (other_family && primary->backup_count)
+			mark_payload(&entry.backups[primary->backups[0]], prefix->family);
+		if (paths[i].mtu > sizeof(mpls_lse_t))
+			mtu = MIN(mtu, paths[i].mtu - (other_family ? sizeof(mpls_lse_t) : 0));
+	}
+	entry.forwarding.mtu = mtu;
+	if (!glue_fib_set_route(prefix, &entry.forwarding))
 		flog_err(EC_RSVP_FORWARDING, "The route to %pFX is not valid", prefix);
 }
 
@@ -145,10 +171,14 @@ static void label_release(void *arg, mpls_label_t label)
 	glue_label_release(label);
 }
 
-static void label_failed(void *arg, mpls_label_t label)
+static void label_failed(void *arg, mpls_label_t label, bool lasting)
 {
-	rsvp_warn(bridge_input(arg), RSVP_WARN_NO_LABEL,
-		  "the data plane refused label %u: check net.mpls.platform_labels", label);
+	rsvp_label_refused(bridge_input(arg), label, lasting);
+}
+
+static void counted(void *arg, uint64_t counter, const struct traffic *traffic)
+{
+	tunnels_count(bridge_input(arg), counter, traffic);
 }
 
 static void retain(void *arg, mpls_label_t label, const struct glue_forwarding *forwarding)
@@ -183,6 +213,7 @@ void bridge_forwarding_init(struct bridge *bridge)
 	callbacks->nexthop_changed = nexthop_changed;
 	callbacks->synced = synced;
 	callbacks->label_failed = label_failed;
+	callbacks->counted = counted;
 	callbacks->labels_available = labels_available;
 	callbacks->label_claimed = label_claimed;
 	callbacks->label_lost = label_lost;

@@ -47,6 +47,23 @@ static void send_packet(void *arg, const struct rsvp_packet *packet)
 	io_send(bridge->io, &message, &route);
 }
 
+/* A Router Alert is also seen on the port of a bond or a bridge, before it arrives for good. */
+static bool is_on_lower_device(struct bridge *bridge, int ifindex, const struct datagram *message)
+{
+	const struct rsvp_interface *interface =
+		message->router_alert ? rsvp_interface_by_index(bridge->rsvp, ifindex) : NULL;
+
+	if (!interface || interface->configured)
+		return false;
+	for (size_t i = 0; i < interface->link.address_count; i++) {
+		const struct ipaddr *local = &interface->link.addresses[i].local;
+
+		if (IS_IPADDR_V4(local) || !IN6_IS_ADDR_LINKLOCAL(&local->ipaddr_v6))
+			return false;
+	}
+	return true;
+}
+
 static void receive(void *arg, int ifindex, const struct datagram *message)
 {
 	struct bridge *bridge = arg;
@@ -59,7 +76,7 @@ static void receive(void *arg, int ifindex, const struct datagram *message)
 		.message = RSVP_BYTES(message->payload, message->length),
 	};
 
-	if (!bridge_started(bridge))
+	if (!bridge_started(bridge) || is_on_lower_device(bridge, ifindex, message))
 		return;
 	rsvp_set_time(bridge->rsvp, bridge_now());
 	rsvp_receive(bridge->rsvp, &packet);

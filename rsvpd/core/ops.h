@@ -15,19 +15,23 @@
 #include "rsvpd/wire/bytes.h"
 
 #define RSVP_PRIORITIES 8
-#define RSVP_MAX_STACK 2 /* a bypass's label over the merge point's */
+#define RSVP_MAX_STACK 2    /* a bypass's label over the merge point's */
+#define RSVP_MAX_COUNTERS 2 /* likewise, a bypass's and a tunnel's */
 
 struct rsvp_nexthop {
 	ifindex_t ifindex; /* 0: there is none */
 	struct ipaddr addr;
 	uint8_t label_count; /* 0: pop, or push nothing. Implicit null is never listed. */
 	mpls_label_t labels[RSVP_MAX_STACK]; /* outermost first */
+	/* Of the LSPs that start here and carry it, for tunnels_count(); 0 is none. */
+	uint64_t counters[RSVP_MAX_COUNTERS];
 };
 
 /* Where an LSP's packets go. After a repair, the bypass is the primary and there is no backup. */
 struct rsvp_forwarding {
 	struct rsvp_nexthop primary;
 	struct rsvp_nexthop backup;
+	uint32_t mtu; /* at the ingress: the largest IP packet that fits the LSP, or 0 */
 };
 
 struct rsvp_packet {

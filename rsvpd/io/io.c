@@ -44,8 +44,10 @@ static int open_sockets(struct io *io)
 		for (enum lane lane = 0; lane < LANE_COUNT; lane++)
 			io->receivers[i][lane] = (struct receiver){
 				.io = io,
-				.fd = checked(socket_open_receiver(families[i], lane), families[i],
-					      &error),
+				.fd = lane == LANE_ALERTED
+					      ? -1
+					      : checked(socket_open_receiver(families[i], lane),
+							families[i], &error),
 				.family = families[i],
 				.lane = lane,
 			};
@@ -82,9 +84,19 @@ struct io *io_open(struct event_loop *loop, struct zebra_privs_t *privs,
 	return io;
 }
 
+static struct receiver *tap_of(struct io *io)
+{
+	return &io->receivers[CARRIER_IPV4][LANE_ALERTED];
+}
+
 static void interceptor_delete(struct io *io, struct interceptor *interceptor)
 {
 	interceptors_del(&io->interceptors, interceptor);
+	if (!interceptors_count(&io->interceptors)) {
+		event_cancel(&tap_of(io)->readable);
+		close_if_open(tap_of(io)->fd);
+		tap_of(io)->fd = -1;
+	}
 	for (size_t i = 0; i < FAMILY_COUNT; i++)
 		close_if_open(interceptor->fds[i]);
 	XFREE(MTYPE_INTERCEPTOR, interceptor);
@@ -101,7 +113,10 @@ static bool interceptor_add(struct io *io, int ifindex)
 		for (size_t i = 0; i < FAMILY_COUNT; i++)
 			interceptor->fds[i] = checked(socket_open_interceptor(families[i], ifindex),
 						      families[i], &error);
+		if (tap_of(io)->fd < 0)
+			tap_of(io)->fd = checked(socket_open_tap(), AF_PACKET, &error);
 	}
+	receive_listen(tap_of(io));
 	if (error) {
 		interceptor_delete(io, interceptor);
 		errno = error;

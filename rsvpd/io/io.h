@@ -45,7 +45,8 @@ void io_close(struct io **handle);
 
 /*
  * Stops, or resumes, the kernel's forwarding of Router Alert messages that arrive on an
- * interface. Returns false with errno set on failure.
+ * interface. Such messages are received, from any interface, only while some interface is
+ * intercepted. Returns false with errno set on failure.
  */
 bool io_intercept(struct io *io, int ifindex, bool intercept);
 

@@ -71,6 +71,7 @@ struct io {
 };
 
 void receive_start(struct io *io);
+void receive_listen(struct receiver *receiver);
 void receive_stop(struct io *io);
 
 void transmit_start(struct io *io);

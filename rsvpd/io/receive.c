@@ -171,21 +171,22 @@ void io_receive_urgent(struct io *io)
 			read_slice(&io->receivers[i][LANE_URGENT]);
 }
 
+void receive_listen(struct receiver *receiver)
+{
+	if (receiver->fd >= 0)
+		event_add_read(receiver->io->loop, readable, receiver, receiver->fd,
+			       &receiver->readable);
+}
+
 void receive_start(struct io *io)
 {
 	io->batch = XMALLOC(MTYPE_RECEIVE_BATCH, sizeof(*io->batch));
 	for (int slot = 0; slot < IO_BATCH; slot++)
 		prepare_slot(io->batch, slot);
 
-	for (size_t i = 0; i < FAMILY_COUNT; i++) {
-		for (enum lane lane = 0; lane < LANE_COUNT; lane++) {
-			struct receiver *receiver = &io->receivers[i][lane];
-
-			if (receiver->fd >= 0)
-				event_add_read(io->loop, readable, receiver, receiver->fd,
-					       &receiver->readable);
-		}
-	}
+	for (size_t i = 0; i < FAMILY_COUNT; i++)
+		for (enum lane lane = 0; lane < LANE_COUNT; lane++)
+			receive_listen(&io->receivers[i][lane]);
 }
 
 void receive_stop(struct io *io)

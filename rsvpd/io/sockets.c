@@ -5,6 +5,9 @@
  * from a packet socket. The raw Router Alert socket only keeps the kernel from forwarding its
  * own copy.
  *
+ * The packet socket taps all protocols. One for IP alone would share each packet with the kernel,
+ * which then copies every packet that it forwards.
+ *
  * Socket filters sort the messages into lanes inside the kernel, each with its own buffer, so a
  * burst of Paths or a flood of junk cannot crowd out a Hello.
  */
@@ -29,7 +32,7 @@
 
 #define LOAD_BYTE(offset) BPF_STMT(BPF_LD | BPF_B | BPF_ABS, offset)
 #define LOAD_IP_BYTE(offset) LOAD_BYTE((uint32_t)SKF_NET_OFF + (offset))
-#define LOAD_PACKET_TYPE BPF_STMT(BPF_LD | BPF_W | BPF_ABS, (uint32_t)SKF_AD_OFF + SKF_AD_PKTTYPE)
+#define LOAD_PROPERTY(name) BPF_STMT(BPF_LD | BPF_W | BPF_ABS, (uint32_t)SKF_AD_OFF + (name))
 #define LOAD_MESSAGE_TYPE_V4                    \
 	BPF_STMT(BPF_LDX | BPF_B | BPF_MSH, 0), \
 		BPF_STMT(BPF_LD | BPF_B | BPF_IND, MESSAGE_TYPE_OFFSET)
@@ -57,25 +60,26 @@ static struct sock_filter urgent_v6[] = {
 	REJECT,
 };
 
-/* These two see every IP packet, so the test that most packets fail comes first. */
-static struct sock_filter alerted_v4[] = {
+/* It sees every packet, so the tests that most packets fail come first. */
+static struct sock_filter alerted[] = {
+	LOAD_PROPERTY(SKF_AD_PROTOCOL),
+	IF_EQUAL(ETH_P_IP, 0, 4),
 	LOAD_BYTE(0),
-	IF_EQUAL(IPV4_WITHOUT_OPTIONS, 5, 0),
+	IF_EQUAL(IPV4_WITHOUT_OPTIONS, 13, 0),
 	LOAD_BYTE(offsetof(struct ip, ip_p)),
-	IF_EQUAL(IPPROTO_RSVP, 0, 3),
-	LOAD_PACKET_TYPE,
-	IF_EQUAL(PACKET_OTHERHOST, 1, 0),
-	ACCEPT,
-	REJECT,
-};
+	IF_EQUAL(IPPROTO_RSVP, 6, 11),
 
-static struct sock_filter alerted_v6[] = {
+	IF_EQUAL(ETH_P_IPV6, 0, 10),
 	LOAD_BYTE(offsetof(struct ip6_hdr, ip6_nxt)),
-	IF_EQUAL(IPPROTO_HOPOPTS, 0, 6),
+	IF_EQUAL(IPPROTO_HOPOPTS, 0, 8),
 	LOAD_BYTE(sizeof(struct ip6_hdr)),
 	IF_EQUAL(IPPROTO_RSVP, 1, 0),
-	IF_EQUAL(IPPROTO_FRAGMENT, 0, 3),
-	LOAD_PACKET_TYPE,
+	IF_EQUAL(IPPROTO_FRAGMENT, 0, 5),
+
+	/* A tagged frame comes by again on its VLAN's interface. */
+	LOAD_PROPERTY(SKF_AD_VLAN_TAG_PRESENT),
+	IF_EQUAL(0, 0, 3),
+	LOAD_PROPERTY(SKF_AD_PKTTYPE),
 	IF_EQUAL(PACKET_OTHERHOST, 1, 0),
 	ACCEPT,
 	REJECT,
@@ -114,16 +118,15 @@ static struct sock_filter nothing[] = { REJECT };
 
 static const struct sock_fprog filters_v4[LANE_COUNT] = {
 	[LANE_URGENT] = PROGRAM(urgent_v4),
-	[LANE_ALERTED] = PROGRAM(alerted_v4),
 	[LANE_ADDRESSED] = PROGRAM(addressed_v4),
 };
 
 static const struct sock_fprog filters_v6[LANE_COUNT] = {
 	[LANE_URGENT] = PROGRAM(urgent_v6),
-	[LANE_ALERTED] = PROGRAM(alerted_v6),
 	[LANE_ADDRESSED] = PROGRAM(addressed_v6),
 };
 
+static const struct sock_fprog filter_alerted = PROGRAM(alerted);
 static const struct sock_fprog filter_nothing = PROGRAM(nothing);
 
 static int open_socket(int family, int protocol)
@@ -161,16 +164,6 @@ static bool set_buffer(int fd, int forcing_name, int name, int size)
 	       set_option(fd, SOL_SOCKET, name, size);
 }
 
-static bool bind_to_family(int fd, int family)
-{
-	struct sockaddr_ll address = {
-		.sll_family = AF_PACKET,
-		.sll_protocol = htons(family == AF_INET ? ETH_P_IP : ETH_P_IPV6),
-	};
-
-	return bind(fd, (struct sockaddr *)&address, sizeof(address)) == 0;
-}
-
 static bool ask_for_header_fields(int fd, int family)
 {
 	if (family == AF_INET)
@@ -180,18 +173,31 @@ static bool ask_for_header_fields(int fd, int family)
 	       set_option(fd, IPPROTO_IPV6, IPV6_RECVHOPOPTS, 1);
 }
 
+static bool prepare_receiver(int fd, const struct sock_fprog *filter)
+{
+	return set_filter(fd, filter) && set_buffer(fd, SO_RCVBUFFORCE, SO_RCVBUF, RECEIVE_BUFFER);
+}
+
 int socket_open_receiver(int family, enum lane lane)
 {
 	const struct sock_fprog *filter = family == AF_INET ? &filters_v4[lane] : &filters_v6[lane];
-	bool from_link = lane == LANE_ALERTED;
-	int fd = from_link ? open_socket(AF_PACKET, 0) : open_socket(family, IPPROTO_RSVP);
+	int fd = open_socket(family, IPPROTO_RSVP);
 
 	if (fd < 0)
 		return -1;
-	if (!set_filter(fd, filter) || !set_buffer(fd, SO_RCVBUFFORCE, SO_RCVBUF, RECEIVE_BUFFER))
-		return keep_if(fd, false);
-	return keep_if(fd,
-		       from_link ? bind_to_family(fd, family) : ask_for_header_fields(fd, family));
+	return keep_if(fd, prepare_receiver(fd, filter) && ask_for_header_fields(fd, family));
+}
+
+int socket_open_tap(void)
+{
+	struct sockaddr_ll all = { .sll_family = AF_PACKET, .sll_protocol = htons(ETH_P_ALL) };
+	int fd = open_socket(AF_PACKET, 0);
+
+	if (fd < 0)
+		return -1;
+	return keep_if(fd, prepare_receiver(fd, &filter_alerted) &&
+				   set_option(fd, SOL_PACKET, PACKET_IGNORE_OUTGOING, 1) &&
+				   bind(fd, (struct sockaddr *)&all, sizeof(all)) == 0);
 }
 
 /* Without this, a raw socket reports a packet that the device's queue dropped as sent. */

@@ -28,6 +28,8 @@ static inline bool message_is_urgent(const uint8_t *message, size_t length)
 }
 
 int socket_open_receiver(int family, enum lane lane);
+/* LANE_ALERTED, for both families. While it is open, every packet that arrives costs a little. */
+int socket_open_tap(void);
 
 /* Sends packets with their header included. With AF_PACKET, frames. */
 int socket_open_sender(int family);

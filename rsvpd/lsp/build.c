@@ -131,7 +131,8 @@ static void build_path(struct rsvp *rsvp, const struct lsp_nhop *nhop, struct rs
 
 	/* Always sent: some routers drop a Path that has none. */
 	run = begin_run(tx);
-	rsvp_adspec_compose(&run, path_part(lsp->path, PATH_ADSPEC), link->mtu, link->speed);
+	rsvp_adspec_compose(&run, path_part(lsp->path, PATH_ADSPEC), lsp_link_mtu(lsp, link->mtu),
+			    link->speed);
 	msg->adspec = end_run(tx, &run);
 
 	run = begin_run(tx);
@@ -168,12 +169,12 @@ struct rsvp_flow lsp_flow(const struct lsp_phop *phop)
 
 	if (resv) {
 		flow.flowspec = resv->flowspec;
-		return flow;
+	} else {
+		flow.flowspec.service = RSVP_SERVICE_CONTROLLED_LOAD;
+		flow.flowspec.tspec = lsp->path->tspec;
 	}
 
-	/* RFC 2210 2.3.1: the tail asks for what was offered, in packets that fit the path. */
-	flow.flowspec.service = RSVP_SERVICE_CONTROLLED_LOAD;
-	flow.flowspec.tspec = lsp->path->tspec;
+	/* RFC 2210 2.3.1: packets that fit the path. Not every tail sees to that. */
 	mtu = lsp_mtu(lsp);
 	if (mtu && (!*largest || *largest > mtu))
 		*largest = mtu;

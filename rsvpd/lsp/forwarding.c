@@ -6,12 +6,32 @@
 #include "rsvpd/lsp/forwarding.h"
 #include "rsvpd/lsp/notice.h"
 #include "rsvpd/lsp/review.h"
+#include "rsvpd/lsp/sweep.h"
 #include "rsvpd/lsp/teardown.h"
 
 void lsp_nexthop_add_label(struct rsvp_nexthop *via, mpls_label_t label)
 {
 	if (label != MPLS_LABEL_IMPLICIT_NULL)
 		via->labels[via->label_count++] = label;
+}
+
+static void add_counter(struct rsvp_nexthop *via, uint64_t counter)
+{
+	if (via->ifindex)
+		via->counters[via->counters[0] != 0] = counter;
+}
+
+static void describe_ingress(struct rsvp *rsvp, const struct lsp *lsp,
+			     struct rsvp_forwarding *forwarding)
+{
+	uint32_t label_bytes =
+		lsp_out_label(lsp) == MPLS_LABEL_IMPLICIT_NULL ? 0 : sizeof(mpls_lse_t);
+	uint64_t counter = rsvp->lsps->head->counter(lsp);
+
+	add_counter(&forwarding->primary, counter);
+	add_counter(&forwarding->backup, counter);
+	if (lsp_mtu(lsp) > label_bytes)
+		forwarding->mtu = lsp_mtu(lsp) - label_bytes;
 }
 
 bool lsp_forwarding(struct rsvp *rsvp, const struct lsp *lsp, struct rsvp_forwarding *forwarding)
@@ -30,6 +50,8 @@ bool lsp_forwarding(struct rsvp *rsvp, const struct lsp *lsp, struct rsvp_forwar
 		lsp_nexthop_add_label(&forwarding->primary, lsp_out_label(lsp));
 		forwarding->backup = backup;
 	}
+	if (lsp->role == LSP_INGRESS)
+		describe_ingress(rsvp, lsp, forwarding);
 	return forwarding->primary.ifindex != 0;
 }
 
@@ -77,6 +99,8 @@ static void release_synced(struct rsvp *rsvp, struct rsvp_job *job)
 	if (!lsp || !lsp_sync_reached(rsvp, lsp->sync_token))
 		return;
 	rsvp_job_start(rsvp, job, release_synced);
+	if (lsp_sweep_label_fault(rsvp, lsp))
+		return;
 	leave_queue(rsvp, lsp);
 	lsp_set_up(rsvp, lsp, true);
 	lsp_review(rsvp, lsp, LSP_CHANGE_RESV);

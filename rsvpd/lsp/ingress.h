@@ -72,6 +72,8 @@ enum lsp_expansion {
 /* What the head end provides. A hook must not create or delete an LSP: start a job for that. */
 struct lsp_head_hooks {
 	void (*notice)(struct rsvp *rsvp, struct lsp *lsp, const struct lsp_ingress_notice *notice);
+	/* The name under which the data plane is to count its traffic. */
+	uint64_t (*counter)(const struct lsp *lsp);
 	/* RFC 5063 4.5.2: a RecoveryPath for an LSP of ours that we do not have, while recovering. */
 	void (*recovery_path)(struct rsvp *rsvp, const struct rsvp_rx *rx);
 	/* The label is another daemon's now, or was all along. It may be a binding label. */

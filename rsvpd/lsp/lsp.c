@@ -85,6 +85,14 @@ static uint32_t least_known(uint32_t a, uint32_t b)
 	return a && b ? MIN(a, b) : MAX(a, b);
 }
 
+/* RFC 4090 3.2: a bypass adds a label, and may have no larger links than the LSP. */
+uint32_t lsp_link_mtu(const struct lsp *lsp, uint32_t link_mtu)
+{
+	return lsp_wants_protection(lsp) && link_mtu > sizeof(mpls_lse_t)
+		       ? link_mtu - sizeof(mpls_lse_t)
+		       : link_mtu;
+}
+
 uint32_t lsp_mtu(const struct lsp *lsp)
 {
 	const struct resv_contents *resv = lsp_active_nhop(lsp)->resv;
@@ -94,7 +102,7 @@ uint32_t lsp_mtu(const struct lsp *lsp)
 	if (mtu == UINT32_MAX)
 		mtu = 0;
 	if (neighbor)
-		mtu = least_known(mtu, neighbor->interface->link.mtu);
+		mtu = least_known(mtu, lsp_link_mtu(lsp, neighbor->interface->link.mtu));
 	/* RFC 2210 2.3.1: the tail returns the path MTU as the largest packet size. */
 	if (resv)
 		mtu = least_known(mtu, resv->flowspec.tspec.max_packet_size);

@@ -165,7 +165,9 @@ struct rsvp_bytes lsp_downstream_route(const struct lsp *lsp);
 bool lsp_has_live_phop(const struct lsp *lsp);
 
 uint64_t lsp_bandwidth(const struct lsp *lsp);
-/* The least MTU of its links, as far as it is known; 0 if it is not. */
+/* What it may use of a link's MTU. */
+uint32_t lsp_link_mtu(const struct lsp *lsp, uint32_t link_mtu);
+/* The least of that over its links, as far as it is known; 0 if it is not. */
 uint32_t lsp_mtu(const struct lsp *lsp);
 /* RFC 4090 6: by the flag or by FAST_REROUTE. */
 bool lsp_wants_protection(const struct lsp *lsp);

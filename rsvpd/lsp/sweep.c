@@ -10,12 +10,34 @@
 #include "rsvpd/lsp/sweep.h"
 #include "rsvpd/lsp/teardown.h"
 
-DEFINE_MTYPE_STATIC(RSVPD, LOST_LABELS, "RSVP lost labels");
+DEFINE_MTYPE_STATIC(RSVPD, LABEL_FAULTS, "RSVP label faults");
 
-static bool label_lost(const struct lsp_table *table, mpls_label_t label)
+bool lsp_sweep_label_fault(struct rsvp *rsvp, struct lsp *lsp)
 {
-	return table->lost_labels && label <= MPLS_LABEL_MAX &&
-	       (table->lost_labels[label / 8] & (1 << label % 8));
+	uint8_t *faults = rsvp->lsps->label_faults;
+	struct rsvp_error_spec error;
+	char name[LSP_TEXT_SIZE];
+	enum label_fault fault;
+
+	if (!faults || lsp->role != LSP_TRANSIT || lsp->in_label > MPLS_LABEL_MAX)
+		return false;
+	fault = faults[lsp->in_label];
+	faults[lsp->in_label] = LABEL_SOUND;
+	if (fault == LABEL_SOUND || (fault == LABEL_DOUBTFUL && lsp->up))
+		return false;
+
+	if (fault == LABEL_LOST) {
+		lsp_forwarding_disown(rsvp, lsp);
+		lsp_review(rsvp, lsp, rsvp->lsps->sweep_changes | LSP_CHANGE_FORWARDING);
+		return true;
+	}
+	rsvp_count(rsvp, NO_LABEL);
+	rsvp_warn(rsvp, RSVP_WARN_NO_LABEL,
+		  "%s: the data plane refused label %u: see \"show mpls rsvp summary\"",
+		  lsp_text(lsp, name, sizeof(name)), lsp->in_label);
+	error = lsp_node_error(rsvp, lsp, RSVP_ERR_ROUTING, RSVP_ROUTING_LABEL_ALLOCATION);
+	lsp_fail(rsvp, lsp, &error, NULL);
+	return true;
 }
 
 static void finish(struct rsvp *rsvp)
@@ -25,14 +47,13 @@ static void finish(struct rsvp *rsvp)
 	lsp_cursor_close(rsvp, &table->sweep_cursor);
 	table->sweep_changes = 0;
 	table->sweep_clears = false;
-	XFREE(MTYPE_LOST_LABELS, table->lost_labels);
+	XFREE(MTYPE_LABEL_FAULTS, table->label_faults);
 }
 
 static void sweep_step(struct rsvp *rsvp, struct rsvp_job *job)
 {
 	struct lsp_table *table = rsvp->lsps;
 	struct lsp *lsp = lsp_cursor_next(rsvp, &table->sweep_cursor);
-	unsigned int changes = table->sweep_changes;
 	struct rsvp_error_spec error;
 
 	/* Counted, or it would go on to clear the LSPs that replace those it has cleared. */
@@ -47,11 +68,8 @@ static void sweep_step(struct rsvp *rsvp, struct rsvp_job *job)
 		lsp_fail(rsvp, lsp, &error, NULL);
 		return;
 	}
-	if (lsp->role == LSP_TRANSIT && label_lost(table, lsp->in_label)) {
-		lsp_forwarding_disown(rsvp, lsp);
-		changes |= LSP_CHANGE_FORWARDING;
-	}
-	lsp_review(rsvp, lsp, changes);
+	if (!lsp_sweep_label_fault(rsvp, lsp))
+		lsp_review(rsvp, lsp, table->sweep_changes);
 }
 
 void lsp_sweep(struct rsvp *rsvp, unsigned int changes)
@@ -72,15 +90,15 @@ void lsp_sweep_clear(struct rsvp *rsvp)
 	lsp_sweep(rsvp, 0);
 }
 
-void lsp_sweep_lost_label(struct rsvp *rsvp, mpls_label_t label)
+void lsp_sweep_label(struct rsvp *rsvp, mpls_label_t label, enum label_fault fault)
 {
 	struct lsp_table *table = rsvp->lsps;
 
-	if (label > MPLS_LABEL_MAX || lsp_restart_take(rsvp, label))
+	if (label > MPLS_LABEL_MAX || (fault == LABEL_LOST && lsp_restart_take(rsvp, label)))
 		return;
-	if (!table->lost_labels)
-		table->lost_labels = XCALLOC(MTYPE_LOST_LABELS, MPLS_LABEL_MAX / 8 + 1);
-	table->lost_labels[label / 8] |= 1 << label % 8;
+	if (!table->label_faults)
+		table->label_faults = XCALLOC(MTYPE_LABEL_FAULTS, MPLS_LABEL_MAX + 1);
+	table->label_faults[label] = MAX(table->label_faults[label], (uint8_t)fault);
 	lsp_sweep(rsvp, 0);
 }
 

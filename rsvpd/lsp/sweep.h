@@ -9,7 +9,19 @@
 void lsp_sweep(struct rsvp *rsvp, unsigned int changes);
 /* Tears down each transit and egress LSP. */
 void lsp_sweep_clear(struct rsvp *rsvp);
-void lsp_sweep_lost_label(struct rsvp *rsvp, mpls_label_t label);
+
+enum label_fault {
+	LABEL_SOUND,
+	LABEL_DOUBTFUL, /* refused, though perhaps in an earlier entry: only a new LSP fails */
+	LABEL_REFUSED,
+	LABEL_LOST, /* to another owner: the LSP takes a new one */
+};
+
+/* The sweep finds the LSP that has the label. */
+void lsp_sweep_label(struct rsvp *rsvp, mpls_label_t label, enum label_fault fault);
+/* Acts now on a fault that the sweep has yet to reach. True if there was one: the LSP may be gone. */
+bool lsp_sweep_label_fault(struct rsvp *rsvp, struct lsp *lsp);
+
 void lsp_sweep_stop(struct rsvp *rsvp);
 
 #endif

@@ -45,7 +45,7 @@ struct lsp_table {
 	size_t sweep_remaining;
 	unsigned int sweep_changes;
 	bool sweep_clears;
-	uint8_t *lost_labels; /* a bit for each label, or NULL */
+	uint8_t *label_faults; /* an enum label_fault for each label, or NULL */
 
 	/* restart.c */
 	struct lsp_retained_entries_head retained;

@@ -140,6 +140,8 @@ static const void *find_in_array(const struct lysc_node *list, const void *paren
 #define SHORT_LISTS(X)                                    \
 	X(fault, "counters/fault")                        \
 	X(event, "counters/event")                        \
+	X(drop, "counters/drop")                          \
+	X(inactive_route, "tunnel/inactive-route")        \
 	X(auth_counter, "authentication/counter")         \
 	X(key_chain, "authentication/key-chain")          \
 	X(peer, "authentication/peer")                    \

@@ -6,6 +6,7 @@
 #include "lib/command.h"
 
 #include "lib-glue/compat.h"
+#include "lib-glue/data_plane.h"
 #include "rsvpd/mgmt/daemon.h"
 #include "rsvpd/mgmt/listing.h"
 #include "rsvpd/mgmt/state.h"
@@ -71,6 +72,8 @@ DEFPY(show_rsvp_counters,
 	print_counter(vty, "", text, rsvp->counters.events[RSVP_COUNT_##name]);
 	RSVP_COUNTERS(PRINT_EVENT)
 #undef PRINT_EVENT
+	for (size_t reason = 0; glue_drop_key(reason); reason++)
+		print_counter(vty, "dropped: ", glue_drop_text(reason), glue_drop_count(reason));
 	return CMD_SUCCESS;
 }
 
@@ -230,11 +233,19 @@ static struct json_object *next_tunnel(struct rsvp *rsvp, struct listing *listin
 static void print_tunnel(struct vty *vty, const struct text_column *columns,
 			 struct json_object *entry)
 {
+	struct json_object *inactive = json_object_object_get(entry, "inactiveRoutes");
+
 	text_table_row(vty, columns, entry);
 	if (json_object_object_get(entry, "reason"))
 		text_paragraph(vty, 2, "Reason", text_member(entry, "reason"));
 	if (json_object_object_get(entry, "lastFailure"))
 		text_paragraph(vty, 2, "Last failure", text_member(entry, "lastFailure"));
+	for (size_t i = 0; inactive && i < json_object_array_length(inactive); i++) {
+		struct json_object *route = json_object_array_get_idx(inactive, i);
+
+		vty_out(vty, "  Route %s is %s\n", text_member(route, "prefix"),
+			text_member(route, "state"));
+	}
 }
 
 static const struct listing_view tunnels = {

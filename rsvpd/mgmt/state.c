@@ -6,6 +6,8 @@
 #include "lib/printfrr.h"
 #include "lib/vrf.h"
 
+#include "lib-glue/data_plane.h"
+#include "lib-glue/fib.h"
 #include "lib-glue/glue.h"
 #include "lib-glue/interface.h"
 #include "lib-glue/labels.h"
@@ -90,7 +92,7 @@ static void add_messages(struct json_object *json, const struct rsvp_message_cou
 
 struct json_object *state_counters(struct rsvp *rsvp)
 {
-	struct json_object *json = json_object_new_object(), *faults, *events;
+	struct json_object *json = json_object_new_object(), *faults, *events, *drops;
 
 	add_messages(json, &rsvp->counters.messages);
 
@@ -104,6 +106,10 @@ struct json_object *state_counters(struct rsvp *rsvp)
 	json_object_int_add(events, key, (int64_t)rsvp->counters.events[RSVP_COUNT_##name]);
 	RSVP_COUNTERS(ADD_EVENT)
 #undef ADD_EVENT
+
+	drops = state_add_object(json, "drops");
+	for (size_t reason = 0; glue_drop_key(reason); reason++)
+		json_object_int_add(drops, glue_drop_key(reason), (int64_t)glue_drop_count(reason));
 	return json;
 }
 
@@ -225,6 +231,21 @@ static void add_authentication_problem(struct json_object *problems, const struc
 	}
 }
 
+static void add_data_plane_problems(struct json_object *problems, const struct rsvp *rsvp)
+{
+	for (size_t i = 0; glue_data_plane_note(i); i++)
+		json_array_string_add(problems, glue_data_plane_note(i));
+	if (rsvp->config.explicit_null && !glue_data_plane_counts())
+		json_array_string_add(
+			problems,
+			"Linux cannot take explicit null above another label, so VPN and 6PE traffic that ends here is lost: give zebra \"-M mpls_repair\", or remove \"explicit-null\"");
+	if (glue_fib_refused_routes())
+		json_array_string_addf(
+			problems,
+			"the data plane refused %zu of the tunnels' routes: see \"show mpls rsvp tunnel\" and zebra's log",
+			glue_fib_refused_routes());
+}
+
 static void add_router_problems(struct json_object *problems, struct rsvp *rsvp)
 {
 	struct rsvp_interface *interface;
@@ -240,6 +261,7 @@ static void add_router_problems(struct json_object *problems, struct rsvp *rsvp)
 		json_array_string_add(
 			problems, "zebra has no label left: widen \"mpls label dynamic-block\"");
 	add_authentication_problem(problems, rsvp);
+	add_data_plane_problems(problems, rsvp);
 
 	frr_each (rsvp_interfaces, &rsvp->interfaces.by_name, interface) {
 		struct json_object *own;
@@ -288,6 +310,7 @@ struct json_object *state_summary(struct rsvp *rsvp)
 	json_object_boolean_add(json, "summaryFrr", rsvp_summary_frr_enabled(&rsvp->config));
 	json_object_boolean_add(json, "riRsvp", rsvp_ri_enabled(&rsvp->config));
 	json_object_string_add(json, "gracefulRestart", graceful_restart_state(rsvp));
+	json_object_string_add(json, "dataPlane", glue_data_plane_name());
 	add_router_problems(state_add_array(json, "problems"), rsvp);
 	return json;
 }

@@ -5,6 +5,7 @@
 
 #include "lib/printfrr.h"
 
+#include "lib-glue/data_plane.h"
 #include "rsvpd/lsp/recorded.h"
 #include "rsvpd/mgmt/state.h"
 #include "rsvpd/protect/status.h"
@@ -286,6 +287,16 @@ static void add_detail(struct json_object *json, struct rsvp *rsvp, const struct
 	add_events(json, rsvp, lsp);
 }
 
+/* An egress has no label of its own to count by. */
+static void add_traffic(struct json_object *json, const struct lsp *lsp)
+{
+	struct traffic traffic = lsp->role == LSP_INGRESS ? tunnel_lsp_traffic(lsp)
+							  : glue_label_traffic(lsp->in_label);
+
+	if (lsp->role != LSP_EGRESS)
+		glue_traffic_json(json, &traffic);
+}
+
 struct json_object *state_lsp(struct rsvp *rsvp, const struct lsp *lsp, bool detail)
 {
 	struct json_object *json = json_object_new_object();
@@ -303,6 +314,7 @@ struct json_object *state_lsp(struct rsvp *rsvp, const struct lsp *lsp, bool det
 		add_interface(json, "inInterface", lsp_phop_neighbor(lsp->phops));
 	}
 	state_add_forwarding(json, rsvp, lsp);
+	add_traffic(json, lsp);
 
 	if (detail)
 		add_detail(json, rsvp, lsp);

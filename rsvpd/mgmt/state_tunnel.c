@@ -5,6 +5,9 @@
 
 #include "lib/printfrr.h"
 
+#include "lib-glue/compat.h"
+#include "lib-glue/data_plane.h"
+#include "lib-glue/fib.h"
 #include "rsvpd/mgmt/state.h"
 #include "rsvpd/protect/status.h"
 
@@ -33,18 +36,36 @@ void state_add_path(struct json_object *json, const struct tunnel_config *config
 		json_object_int_add(json, "cost", (int64_t)cost);
 }
 
-static void add_traffic(struct json_object *json, const struct tunnel_config *config)
+static void add_route(struct json_object *json, const struct prefix *prefix)
 {
-	struct json_object *routes = state_add_array(json, "routes");
+	enum glue_fate fate = glue_fib_route_fate(prefix);
+	struct json_object *route;
 
+	json_array_string_addf(json_object_object_get(json, "routes"), "%pFX", prefix);
+	if (fate == GLUE_IN_USE)
+		return;
+	route = state_append_object(json_object_object_get(json, "inactiveRoutes")
+					    ?: state_add_array(json, "inactiveRoutes"));
+	json_object_string_addf(route, "prefix", "%pFX", prefix);
+	json_object_string_add(route, "state", glue_fate_name(fate));
+}
+
+static void add_steering(struct json_object *json, const struct tunnel_config *config)
+{
+	struct prefix host = { .family = ipaddr_family(&config->destination),
+			       .prefixlen = 8 * IPADDRSZ(&config->destination) };
+
+	state_add_array(json, "routes");
 	for (size_t i = 0; i < config->route_count; i++)
-		json_array_string_addf(routes, "%pFX", &config->routes[i]);
-	if (config->route_destination && !IS_IPADDR_NONE(&config->destination))
-		json_array_string_addf(routes, "%pIA/%u", &config->destination,
-				       IS_IPADDR_V6(&config->destination) ? IPV6_MAX_BITLEN
-									  : IPV4_MAX_BITLEN);
+		add_route(json, &config->routes[i]);
+	memcpy(host.u.val, config->destination.ip.addrbytes, IPADDRSZ(&config->destination));
+	if (config->route_destination && host.family)
+		add_route(json, &host);
+
 	if (config->binding_label)
 		json_object_int_add(json, "bindingLabel", config->binding_label);
+	if (config->binding_label && glue_fib_label_fate(config->binding_label) == GLUE_REFUSED)
+		json_object_boolean_true_add(json, "bindingLabelRefused");
 }
 
 static void add_history(struct json_object *json, const struct rsvp *rsvp,
@@ -90,7 +111,10 @@ struct json_object *state_tunnel(struct rsvp *rsvp, const struct tunnel *tunnel)
 	if (status.pending_lsp)
 		json_object_int_add(json, "pendingLspId", status.pending_lsp->sender.lsp_id);
 	if (config->kind == TUNNEL_REGULAR)
-		add_traffic(json, config);
+		add_steering(json, config);
+	glue_traffic_json(json, &status.traffic);
+	if (glue_data_plane_counts())
+		json_object_int_add(json, "bitRate", (int64_t)status.bit_rate);
 	add_history(json, rsvp, &status);
 	return json;
 }

@@ -122,7 +122,8 @@ static void append_value(char **text, const char *key, struct json_object *value
 			darr_in_strcat(*text, i ? " " : "");
 			append_value(text, key, json_object_array_get_idx(value, i));
 		}
-	} else if (json_object_is_type(value, json_type_int) && ends_with(key, "bandwidth")) {
+	} else if (json_object_is_type(value, json_type_int) &&
+		   (ends_with(key, "bandwidth") || strmatch(key, "bitRate"))) {
 		darr_in_strcat(*text, bandwidth_brief(json_object_get_uint64(value), number));
 	} else if (ends_with(key, "Milliseconds") && json_object_get_uint64(value) % 1000 == 0) {
 		snprintf(number, sizeof(number), "%" PRIu64 " s",

@@ -75,7 +75,7 @@ static struct ipaddr find_spare_sender(struct rsvp *rsvp, const struct lsp *lsp)
 static bool nexthop_same(const struct rsvp_nexthop *a, const struct rsvp_nexthop *b)
 {
 	return a->ifindex == b->ifindex && ipaddr_is_same(&a->addr, &b->addr) &&
-	       a->label_count == b->label_count &&
+	       a->counters[0] == b->counters[0] && a->label_count == b->label_count &&
 	       !memcmp(a->labels, b->labels, a->label_count * sizeof(a->labels[0]));
 }
 

@@ -138,7 +138,8 @@ static struct choice choose(struct rsvp *rsvp, const struct lsp *lsp, struct byp
 		if (!bypass_up(bypass))
 			continue;
 		/* RFC 8796 3.3. */
-		if (bypass->mtu && bypass->mtu < mtu) {
+		if (bypass->mtu &&
+		    bypass->mtu < mtu + bypass->via.label_count * sizeof(mpls_lse_t)) {
 			plr->obstacle = PLR_MTU;
 			continue;
 		}

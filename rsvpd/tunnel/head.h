@@ -13,6 +13,7 @@
 #include "rsvpd/core/rsvp.h"
 #include "rsvpd/lsp/ingress.h"
 #include "rsvpd/tunnel/avoid.h"
+#include "rsvpd/tunnel/traffic.h"
 #include "rsvpd/tunnel/tunnel.h"
 
 DECLARE_MTYPE(TUNNEL_PATH);
@@ -60,6 +61,7 @@ struct attempt {
 	struct avoidance culprit; /* where the trouble is */
 	uint32_t sync_token;	  /* once reached, no traffic enters it any more */
 	struct rsvp_timer timer;  /* for set-up, then the switch, and at last the teardown */
+	struct traffic traffic;
 
 	size_t option;
 	uint64_t cost;
@@ -96,6 +98,7 @@ struct tunnel {
 	struct avoidances avoidances;
 	struct rsvp_timer retry_timer;
 
+	struct meter meter;
 	struct steering *steering;
 	bool recovered; /* it has taken back its LSP from before our restart */
 	struct bypass *bypass;
@@ -141,6 +144,7 @@ struct tunnels {
 
 	struct avoidances full_links; /* that refused bandwidth to any tunnel */
 	struct identifiers *identifiers;
+	struct meters_head meters;
 	struct steering_table *steering;
 	struct recovery *recovery;
 

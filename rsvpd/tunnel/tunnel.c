@@ -22,6 +22,7 @@ DECLARE_RBTREE_UNIQ(tunnel_tree, struct tunnel, tree_item, tunnel_cmp);
 
 static const struct lsp_head_hooks head_hooks = {
 	.notice = attempt_notice,
+	.counter = meter_counter,
 	.recovery_path = recovery_receive,
 	.label_lost = steering_label_lost,
 	.environment_changed = tunnels_check_soon,
@@ -48,6 +49,7 @@ void tunnels_init(struct rsvp *rsvp)
 	explicit_paths_setup(tunnels);
 	tunnel_queue_setup(rsvp);
 	identifiers_init(rsvp);
+	meters_setup(rsvp);
 	steering_init(rsvp);
 	lsp_set_head_hooks(rsvp, &head_hooks);
 	auto_bypasses_init(rsvp);
@@ -71,6 +73,7 @@ void tunnels_fini(struct rsvp *rsvp)
 	recovery_free(rsvp);
 	steering_fini(rsvp);
 	identifiers_fini(rsvp);
+	meters_free(rsvp);
 	explicit_paths_free(tunnels);
 	avoidances_clear(&tunnels->full_links);
 	ted_free(&tunnels->ted);
@@ -107,6 +110,7 @@ struct tunnel *tunnel_create(struct rsvp *rsvp, const struct tunnel_config *conf
 
 	tunnel_config_copy(&tunnel->config, config);
 	attempts_init(&tunnel->attempts);
+	meter_start(rsvp, tunnel);
 	tunnel->changed_at = rsvp->now;
 	tunnel_tree_add(tree_of(rsvp, tunnel), tunnel);
 	steering_configure(rsvp, tunnel);
@@ -131,6 +135,7 @@ void tunnel_destroy(struct rsvp *rsvp, struct tunnel *tunnel)
 	tunnel_dequeue(rsvp, tunnel);
 	auto_bypass_free(rsvp, tunnel);
 	tunnel_id_release(rsvp, tunnel);
+	meter_stop(rsvp, tunnel);
 	avoidances_clear(&tunnel->avoidances);
 	tunnel_set_reason(tunnel, NULL);
 	tunnel_config_free(&tunnel->config);
@@ -255,6 +260,8 @@ void tunnel_status(struct rsvp *rsvp, const struct tunnel *tunnel, struct tunnel
 		.failures = tunnel->failures,
 		.reroutes = tunnel->reroutes,
 		.last_trigger = tunnel->last_trigger,
+		.traffic = tunnel->meter.total,
+		.bit_rate = meter_bit_rate(rsvp, &tunnel->meter),
 	};
 	if (rsvp_timer_running(&tunnel->retry_timer))
 		status->retry_at = tunnel->retry_timer.deadline;

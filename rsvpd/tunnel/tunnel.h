@@ -8,6 +8,7 @@
 #ifndef RSVPD_TUNNEL_TUNNEL_H
 #define RSVPD_TUNNEL_TUNNEL_H
 
+#include "lib-glue/traffic.h"
 #include "rsvpd/tunnel/config.h"
 
 #define TUNNEL_REASON_SIZE 256
@@ -76,9 +77,17 @@ struct tunnel_status {
 	uint32_t failures;	  /* attempts that failed since the last success */
 	uint32_t reroutes;	  /* make-before-break changes completed */
 	const char *last_trigger; /* NULL, or what caused the last: "timer", "local repair", ... */
+
+	struct traffic traffic; /* over all its LSPs */
+	uint64_t bit_rate;
 };
 
 void tunnel_status(struct rsvp *rsvp, const struct tunnel *tunnel, struct tunnel_status *status);
+
+/* The data plane has counted more traffic under a name from struct rsvp_nexthop. */
+void tunnels_count(struct rsvp *rsvp, uint64_t counter, const struct traffic *traffic);
+/* Of an ingress LSP. */
+struct traffic tunnel_lsp_traffic(const struct lsp *lsp);
 
 /* For notifications: called when a tunnel or bypass has gone up or down. */
 void tunnels_watch(struct rsvp *rsvp, void (*changed)(void *arg, const struct tunnel *tunnel),

@@ -37,5 +37,5 @@ def pytest_configure(config):
 
 
 def pytest_runtest_setup(item):
-    if item.get_closest_marker("forwarding") and not kernel_has_mpls():
+    if item.get_closest_marker("kernel_mpls") and not kernel_has_mpls():
         pytest.skip("needs a kernel with MPLS: tools/lab test runs it in the guest")

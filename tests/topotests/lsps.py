@@ -6,13 +6,11 @@ from itertools import pairwise
 
 from harness import eventually
 from labkit.build import in_guest
-from labkit.router import kernel_has_mpls
 from labkit.traffic import Traffic, accept
 
 FAMILIES = {"v4": False, "v6": True}
 STEERED = {"v4": "198.51.100.{}", "v6": "2001:db8:aa::{}"}
 PREFIXES = {"v4": "198.51.100.0/24", "v6": "2001:db8:aa::/64"}
-REPAIR_MODULE_LABELS = set(range(16, 272)) if kernel_has_mpls() else set()
 HELLO_INTERVAL = 4 if in_guest() else 1
 FAST_TIMERS = f" hello-interval {HELLO_INTERVAL}\n retry-interval 1\n no auto-bypass\n"
 
@@ -77,7 +75,7 @@ def expect_lsps(router, **counts):
     def settled():
         assert router.json("show mpls rsvp summary")["lsps"] == expected, router.name
         in_use = {lsp["inLabel"] for lsp in lsps_of(router, "transit")}
-        assert in_use <= set(label_table(router)) <= in_use | REPAIR_MODULE_LABELS, router.name
+        assert set(label_table(router)) == in_use, router.name
         return True
 
     eventually(settled)

@@ -101,6 +101,8 @@ static void node_create(struct node *node)
 	node->netns = open("/proc/thread-self/ns/net", O_RDONLY);
 	node->io = io_open(loop, NULL, &callbacks, node);
 	assert_non_null(node->io);
+	/* Router Alerts are read only while some interface has RSVP. */
+	assert_true(io_intercept(node->io, (int)if_nametoindex("lo"), true));
 }
 
 static int set_up(void **state)

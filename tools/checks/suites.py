@@ -68,6 +68,14 @@ def fuzz(request: Request) -> Tally:
     return verdict("fuzz", succeeds([ROOT / "tests/fuzz/run"]))
 
 
+def native(request: Request) -> Tally:
+    return _pytest(topotests.run_native, request)
+
+
+def kernel_mpls(request: Request) -> Tally:
+    return _pytest(topotests.run_kernel_mpls, request)
+
+
 def control_plane(request: Request) -> Tally:
     return _pytest(topotests.run_control_plane, request)
 
@@ -77,9 +85,9 @@ def forwarding(request: Request) -> Tally:
 
 
 def newest(request: Request) -> Tally:
-    """The control-plane topotests again, on the FRR in Debian testing."""
+    """The topotests again, on the FRR in Debian testing."""
     with mock.patch.dict(os.environ, RSVPD_FLAVOR="newest"):
-        return control_plane(request)
+        return native(request)
 
 
 def _pytest(runner: Callable[[Sequence[str]], int], request: Request) -> Tally:

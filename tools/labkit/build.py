@@ -25,12 +25,14 @@ FLAVORS = {
     ],
     "newest": [f"CC={CCACHE} gcc"],
 }
-PACKAGES = [*frr.BUILD_PACKAGES, "iproute2", "iputils-ping", "libcmocka-dev", "procps"]
-FUZZ_PACKAGES = ["clang", "libclang-rt-dev", "llvm"]
+PACKAGES = (
+    frr.BUILD_PACKAGES + "clang iproute2 iputils-ping libbpf-dev libcmocka-dev procps".split()
+)
+FUZZ_PACKAGES = ["libclang-rt-dev", "llvm"]
 
 FRONTEND_DIRECTORIES = ["mgmtd", "vtysh"]
 OBJECT_DIRECTORIES = [*FRONTEND_DIRECTORIES, "lib-glue", "mpted", "rsvpd", "tests", "tools", "yang"]
-FRR_PROGRAMS = "bfdd bgpd isisd ospf6d ospfd pathd staticd watchfrr zebra".split()
+FRR_PROGRAMS = "bfdd bgpd isisd ldpd ospf6d ospfd pathd staticd watchfrr zebra".split()
 OUR_PROGRAMS = ["mgmtd/mgmtd", "vtysh/vtysh", "rsvpd/rsvpd", "mpted/mpted", "mpted/mptectl"]
 
 

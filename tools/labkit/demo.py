@@ -1,14 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """tools/lab demo: cut a link under traffic, with Summary FRR and without, and report."""
 
-import socket
 import time
 from collections import Counter
 from contextlib import ExitStack
 from dataclasses import dataclass
 
-from . import demo_network, guest
-from .build import Build, in_guest
+from . import demo_network
+from .build import Build
 from .demo_network import DESTINATIONS, LSPS, PACKETS_PER_SECOND, TIMEOUT, TOPOLOGY
 from .network import Network
 from .system import LabError, require_root, say, wait_for
@@ -59,13 +58,20 @@ def _router_of(address: str | None) -> str:
     return ""
 
 
-def _count_messages(packets: list[Packet]) -> Counter[str]:
-    """The messages between B and D on the link B-F. Those of the bypass go by way of F."""
+def count_messages(packets: list[Packet], seen: set[tuple[str, bytes]]) -> Counter[str]:
+    """The messages between B and D on the link B-F. Those of the bypass go by way of F.
+
+    A busy machine acknowledges late, so a message whose identifier was seen is not counted again.
+    """
     counts: Counter[str] = Counter()
     for packet in packets:
         direction = "B -> D" if packet.outgoing else "D -> B"
         far_end = _router_of(packet.destination if packet.outgoing else packet.source)
         for message in packet.messages:
+            if message.message_id:
+                if (direction, message.message_id) in seen:
+                    continue
+                seen.add((direction, message.message_id))
             head_end = _router_of(message.head_end)
             if head_end == "B":
                 counts[f"{direction}  {message.name} of the bypass"] += 1
@@ -76,11 +82,11 @@ def _count_messages(packets: list[Packet]) -> Counter[str]:
     return counts
 
 
-def _signalling_until_quiet(tap: Tap) -> Counter[str]:
+def _signalling_until_quiet(tap: Tap, seen: set[tuple[str, bytes]]) -> Counter[str]:
     total: Counter[str] = Counter()
     while True:
         time.sleep(QUIET_SECONDS)
-        counts = _count_messages([p for p in tap.packets() if p.protocol == socket.IPPROTO_RSVP])
+        counts = count_messages(tap.packets(), seen)
         total += counts
         if not any(" of " in name for name in counts):
             return total
@@ -96,18 +102,19 @@ def _bypasses_in_use(network: Network) -> int:
 
 
 def _cut(network: Network, traffic: Traffic) -> Repair:
+    seen: set[tuple[str, bytes]] = set()
     with Tap(network["B"], "B-F") as tap:
         traffic.wait_until_flowing()
-        _signalling_until_quiet(tap)
+        _signalling_until_quiet(tap, seen)
         merged = _merges(network)
         stacks_before = _label_stacks(network, traffic)
         tap.packets()
 
         say("Cutting B-C")
         network.set_link(CUT, up=False)
-        messages = _signalling_until_quiet(tap)
+        messages = _signalling_until_quiet(tap, seen)
         wait_for("D to merge the LSPs", lambda: _merges(network) >= merged + LSPS, TIMEOUT, 1)
-        messages += _signalling_until_quiet(tap)
+        messages += _signalling_until_quiet(tap, seen)
     report = traffic.report()
     if not report.flowing:
         raise LabError(f"the traffic did not recover: {report.lost} of {report.sent} packets lost")
@@ -124,6 +131,12 @@ def _start_over_without_summary_frr(network: Network) -> None:
     demo_network.wait_until_protected(network, summary_frr=False)
 
 
+def _outage(traffic: Report) -> str:
+    """The time that the lost packets took to send. One packet's time is the least that shows."""
+    packet_ms = 1000 / PACKETS_PER_SECOND
+    return f"{traffic.lost * packet_ms:.1f} ms" if traffic.lost else f"< {packet_ms:.1f} ms"
+
+
 def _print_report(on: Repair, off: Repair) -> None:
     def row(title: str, first: object, second: object) -> None:
         print(f"  {title:<36}{first!s:>16}{second!s:>17}")
@@ -134,8 +147,9 @@ def _print_report(on: Repair, off: Repair) -> None:
         print(f"    after   {repair.stacks_after}")
 
     print(f"\n{'Traffic across the cut':<38}{'Summary FRR on':>16}{'Summary FRR off':>17}")
-    row(f"packets sent, {PACKETS_PER_SECOND} a second", on.traffic.sent, off.traffic.sent)
+    row(f"packets sent, {PACKETS_PER_SECOND:,} a second", on.traffic.sent, off.traffic.sent)
     row("packets lost", on.traffic.lost, off.traffic.lost)
+    row("outage", *(_outage(repair.traffic) for repair in (on, off)))
     carrying = [sum(flow.flowing for flow in repair.traffic.flows) for repair in (on, off)]
     row(f"LSPs that carry traffic, of {LSPS}", *carrying)
     row("bypasses of B in use", on.bypasses, off.bypasses)
@@ -143,8 +157,6 @@ def _print_report(on: Repair, off: Repair) -> None:
     print("\nRSVP messages between B and D after the cut, Hellos aside")
     for name in sorted({BYPASS_PATH, LSP_PATH, LSP_RESV, *on.messages, *off.messages}):
         row(name, on.messages[name], off.messages[name])
-    if in_guest():
-        print("\nThis ran in an emulated guest, many times slower than the machine itself.")
 
 
 def judge(on: Repair, off: Repair) -> None:
@@ -160,7 +172,6 @@ def judge(on: Repair, off: Repair) -> None:
 def run_demo() -> int:
     require_root()
     Build().make()
-    guest.require_mpls()
 
     print(demo_network.DESCRIPTION, flush=True)
     with demo_network.running() as network, demo_network.traffic(network) as traffic:

@@ -4,7 +4,7 @@
 import tempfile
 from pathlib import Path
 
-from . import guest, mpte
+from . import mpte
 from .build import Build
 from .network import Network
 from .system import LabError, require_root, say
@@ -58,7 +58,6 @@ def _cut(network: Network, traffic: Traffic) -> None:
 def run_demo() -> int:
     require_root()
     Build().make()
-    guest.require_mpls()
 
     print(f"Multipath TE over OSPF with Segment Routing\n\n{mpte.PICTURE}", flush=True)
     with Network(mpte.FIGURE_1) as network, tempfile.TemporaryDirectory() as directory:

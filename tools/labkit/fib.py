@@ -9,9 +9,6 @@ from .probe import Probe
 from .router import Router
 from .topology import Topology
 
-# mpls_repair deletes idle gates on a timer, so these events follow from no command.
-IDLE_GATE_EVENTS = ("removed mplsgate", "removed mplspeer")
-
 
 def via(
     topology: Topology, port: str, labels: Iterable[int] = (), weight: int = 0, ipv6: bool = False
@@ -38,7 +35,7 @@ class FibClient(Probe):
         results: list[str] = json.loads(
             self.ask("\n".join([*commands, "sync" if wait else "report"]))
         )
-        return [each for each in results if not each.startswith(IDLE_GATE_EVENTS)]
+        return results
 
     def allocate(self, count: int) -> list[int]:
         labels: list[int] = []

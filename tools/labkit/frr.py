@@ -30,7 +30,7 @@ BUILD_PACKAGES = """
 """.split()
 
 UNUSED_PARTS = """
-    babeld bgp-bmp bgp-vnc doc eigrpd fabricd ldpd nhrpd ospfapi ospfclient pbrd pim6d pimd
+    babeld bgp-bmp bgp-vnc doc eigrpd fabricd nhrpd ospfapi ospfclient pbrd pim6d pimd
     protobuf ripd ripngd rpath vrrpd zeromq
 """.split()
 

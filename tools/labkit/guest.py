@@ -172,12 +172,3 @@ def run_with_mpls(command: Command, interactive: bool = False) -> int:
         return run_foreground(command)
     say("This kernel cannot forward MPLS, so the network runs in an emulated guest")
     return run_in_guest(command, interactive)
-
-
-def require_mpls(interactive: bool = False) -> None:
-    """Return if this kernel forwards MPLS. Otherwise run this program again in the guest, and exit.
-
-    Build first: the guest is too slow for that.
-    """
-    if not kernel_has_mpls():
-        sys.exit(run_with_mpls([sys.executable, *sys.orig_argv[1:]], interactive))

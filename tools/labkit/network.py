@@ -22,7 +22,7 @@ SYSCTLS = [
         f"net.{setting.format(scope)}"
         for scope in ("all", "default")
         for setting in (
-            "ipv4.conf.{}.rp_filter=0",
+            "ipv4.conf.{}.rp_filter=2",
             "ipv4.conf.{}.ignore_routes_with_linkdown=1",
             "ipv6.conf.{}.ignore_routes_with_linkdown=1",
             "ipv6.conf.{}.accept_dad=0",
@@ -74,11 +74,16 @@ class Network:
         extra = list(daemons)
         with ThreadPoolExecutor(len(self.routers)) as pool:
             starts = [
-                pool.submit(self[name].start, f"hostname {name}\n{config}", extra)
+                pool.submit(self[name].start, self._preamble(name) + config, extra)
                 for name, config in configs.items()
             ]
         for start in starts:
             start.result()
+
+    def _preamble(self, router: str) -> str:
+        ports = self.topology.ports(router)
+        enable = "".join(f"interface {port.name}\n mpls enable\nexit\n" for port in ports)
+        return f"hostname {router}\n{enable}"
 
     def set_link(self, port: str, up: bool) -> None:
         """Set an interface such as "C-B" up or down. Its peer "B-C" gains or loses carrier."""
@@ -125,9 +130,7 @@ class Network:
         sysctls = SYSCTLS + [f"net.ipv6.conf.{port.name}.accept_dad=0" for port in ports]
         if kernel_has_mpls():
             sysctls.append(f"net.mpls.platform_labels={LABEL_TABLE_SIZE}")
-            sysctls += [
-                f"net.mpls.conf.{name}.input=1" for name in ["lo", *(p.name for p in ports)]
-            ]
+            sysctls += [f"net.mpls.conf.{port.name}.input=1" for port in ports]
         router.run(["sysctl", "--quiet", "--write", *sysctls])
         commands = [
             "link set lo up",

@@ -39,6 +39,7 @@ STARTED_BY = {
     "isisd": r"router\s+isis\b",
     "bgpd": r"router\s+bgp\b",
     "pathd": r"traffic-eng\b",
+    "ldpd": r"mpls\s+ldp\b",
     "rsvpd": r"mpls\s+rsvp\b",
     "mpted": r"mpls\s+mpte\b",
 }
@@ -186,10 +187,10 @@ class Router:
 
     def _zebra_options(self) -> list[str]:
         options = ["--nl-bufsize=16777216"]
-        if not kernel_has_mpls():
-            options += ["-M", str(self.build.zebra_module("mpls_nokernel"))]
-        elif self.use_repair_module:
+        if self.use_repair_module:
             options += ["-M", str(self.build.zebra_module("mpls_repair"))]
+        elif not kernel_has_mpls():
+            options += ["-M", str(self.build.zebra_module("mpls_nokernel"))]
         return options
 
     def _environment(self, daemon: str) -> dict[str, str]:

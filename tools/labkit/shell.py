@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 
-from . import demo_network, guest
+from . import demo_network
 from .build import Build
 from .demo_network import LSPS, TOPOLOGY
 from .network import Network
@@ -84,7 +84,6 @@ def _execute(network: Network, line: str) -> None:
 def run_shell() -> int:
     require_root()
     Build().make()
-    guest.require_mpls(interactive=True)
 
     # Loading it gives input() line editing and a history.
     import readline  # noqa: F401

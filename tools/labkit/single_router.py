@@ -11,7 +11,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from .build import Build
-from .router import RUN_DIRECTORY, NamespaceHolder, Router, kernel_has_mpls
+from .router import RUN_DIRECTORY, NamespaceHolder, Router
 from .system import LabError, require_root, say
 
 WATCH_INTERVAL = 0.5
@@ -58,8 +58,6 @@ def run_router(netns: str, config_file: Path) -> int:
     config = _read_config(config_file)
     with _claim(netns) as directory:
         Build().make()
-        if not kernel_has_mpls():
-            say("This kernel has no MPLS: zebra keeps labels (mpls_nokernel) but forwards none")
         with closing(NamespaceHolder(netns)) as holder:
             router = Router(netns, holder.pid, directory)
             try:

@@ -20,6 +20,7 @@ SOL_PACKET = 263
 PACKET_STATISTICS = 6
 ETH_P_ALL, ETH_P_IP, ETH_P_IPV6, ETH_P_MPLS = 0x3, 0x800, 0x86DD, 0x8847
 BUFFER_BYTES = 2**29
+ETHERNET_SIZE = 14
 
 MESSAGE_NAMES = {
     1: "Path",
@@ -34,7 +35,7 @@ MESSAGE_NAMES = {
     20: "Hello",
 }
 HEADER_SIZE = 8
-CLASS_SESSION, CLASS_INTEGRITY, CLASS_MESSAGE_ID_LIST = 1, 4, 25
+CLASS_SESSION, CLASS_INTEGRITY, CLASS_MESSAGE_ID, CLASS_MESSAGE_ID_LIST = 1, 4, 23, 25
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,11 @@ class Message:
         return None
 
     @property
+    def message_id(self) -> bytes | None:
+        """The epoch and the identifier, which a retransmission repeats (RFC 2961 4.2)."""
+        return next((body[1:] for body in self.objects(CLASS_MESSAGE_ID)), None)
+
+    @property
     def refreshed_ids(self) -> list[int]:
         return [
             number
@@ -78,6 +84,8 @@ class Packet:
     time: float
     outgoing: bool
     labels: tuple[int, ...]
+    entries: tuple[int, ...]  # the labels with their traffic class, bottom bit and TTL
+    ttl: int
     source: str
     destination: str
     protocol: int
@@ -105,22 +113,23 @@ def _address(packed: bytes) -> str:
 
 
 def _parse(time: float, outgoing: bool, ethertype: int, data: bytes) -> Packet:
-    labels = []
+    entries = []
     while ethertype == ETH_P_MPLS:
-        entry, data = int.from_bytes(data[:4]), data[4:]
-        labels.append(entry >> 12)
-        if entry & 0x100:
+        entries.append(int.from_bytes(data[:4]))
+        data = data[4:]
+        if entries[-1] & 0x100:
             break
     if data[0] >> 4 == 4:
-        source, destination, protocol = data[12:16], data[16:20], data[9]
+        source, destination, ttl, protocol = data[12:16], data[16:20], data[8], data[9]
         payload = data[(data[0] & 0xF) * 4 : int.from_bytes(data[2:4])]
     else:
-        source, destination, protocol, payload = data[8:24], data[24:40], data[6], data[40:]
+        source, destination, ttl, protocol = data[8:24], data[24:40], data[7], data[6]
+        payload = data[40:]
         if protocol == socket.IPPROTO_HOPOPTS:
             protocol, payload = payload[0], payload[(payload[1] + 1) * 8 :]
-    return Packet(
-        time, outgoing, tuple(labels), _address(source), _address(destination), protocol, payload
-    )
+    labels = tuple(entry >> 12 for entry in entries)
+    ends = _address(source), _address(destination)
+    return Packet(time, outgoing, labels, tuple(entries), ttl, *ends, protocol, payload)
 
 
 def socket_in(router: Router, family: int, kind: int) -> socket.socket:
@@ -141,7 +150,7 @@ class Tap:
 
     def __init__(self, router: Router, interface: str) -> None:
         self._interface = interface
-        self._socket = socket_in(router, socket.AF_PACKET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
+        self._socket = socket_in(router, socket.AF_PACKET, socket.SOCK_RAW | socket.SOCK_NONBLOCK)
         self._socket.setsockopt(socket.SOL_SOCKET, SO_RCVBUFFORCE, BUFFER_BYTES)
         self._socket.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
         self._socket.bind((interface, ETH_P_ALL))
@@ -157,9 +166,10 @@ class Tap:
         packets = []
         while True:
             try:
-                data, control, _, (_, ethertype, kind, *_) = self._socket.recvmsg(2**16, 64)
+                frame, control, _, (_, _, kind, *_) = self._socket.recvmsg(2**17, 64)
             except BlockingIOError:
                 break
+            ethertype, data = int.from_bytes(frame[12:ETHERNET_SIZE]), frame[ETHERNET_SIZE:]
             if ethertype in (ETH_P_IP, ETH_P_IPV6, ETH_P_MPLS):
                 seconds, nanoseconds = struct.unpack("ll", control[0][2])
                 outgoing = kind == socket.PACKET_OUTGOING

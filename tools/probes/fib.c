@@ -306,7 +306,7 @@ static void on_synced(void *arg, uint64_t token)
 	do_report();
 }
 
-static void on_failed(void *arg, mpls_label_t label)
+static void on_failed(void *arg, mpls_label_t label, bool lasting)
 {
 	result("failed %u", label);
 }
@@ -356,6 +356,8 @@ int main(int argc, char **argv)
 		.lsp_type = rsvp ? ZEBRA_LSP_RSVP : ZEBRA_LSP_MPTE,
 		.callbacks = &callbacks,
 	});
+
+	glue_labels_want(true);
 
 	event_add_read(loop, read_input, NULL, STDIN_FILENO, NULL);
 	while (event_fetch(loop, &event))

@@ -205,7 +205,7 @@ void speaker_start(struct speaker *speaker, struct event_loop *loop, char *descr
 	if (!speaker->to_peer.ifindex)
 		err(EXIT_FAILURE, "%s", interface);
 	speaker->io = io_open(loop, NULL, &callbacks, speaker);
-	if (!speaker->io)
+	if (!speaker->io || !io_intercept(speaker->io, speaker->to_peer.ifindex, true))
 		err(EXIT_FAILURE, "cannot open sockets in %s", netns);
 
 	speaker->loop = loop;

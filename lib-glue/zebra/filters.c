@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * libbpf's own helpers would run the program for every packet. A filter for the MPLS protocol alone
+ * costs IP nothing, so the filters are made over netlink.
+ */
+#include <zebra.h>
+
+#include <linux/if_ether.h>
+#include <linux/pkt_cls.h>
+
+#include "lib-glue/zebra/filters.h"
+#include "lib-glue/zebra/netlink.h"
+#include "lib-glue/zebra/program.h"
+
+/* After the filters that a user has numbered, and clear of those that tc numbers itself. */
+#define PREFERENCE 8847
+
+/* The handle records who made the qdisc, for whichever zebra removes the filter. */
+enum handle {
+	NO_FILTER,
+	IN_USERS_QDISC,
+	IN_OUR_QDISC,
+};
+
+struct filters {
+	enum handle handle;
+	uint32_t program_id;
+	bool others;
+};
+
+static uint32_t parent_of(enum filter_place place)
+{
+	return TC_H_MAKE(TC_H_CLSACT, place == FILTER_ALL_OUT ? TC_H_MIN_EGRESS : TC_H_MIN_INGRESS);
+}
+
+static struct tcmsg *start(struct request *request, uint16_t type, uint16_t flags,
+			   ifindex_t ifindex, uint32_t parent)
+{
+	struct tcmsg *header = request_start(request, type, flags, sizeof(*header));
+
+	header->tcm_ifindex = ifindex;
+	header->tcm_parent = parent;
+	return header;
+}
+
+static struct tcmsg *start_filter(struct request *request, uint16_t type, uint16_t flags,
+				  ifindex_t ifindex, enum filter_place place)
+{
+	struct tcmsg *header = start(request, type, flags, ifindex, parent_of(place));
+	uint16_t protocol = place == FILTER_ALL_OUT ? ETH_P_ALL : ETH_P_MPLS_UC;
+
+	header->tcm_info = TC_H_MAKE((uint32_t)PREFERENCE << 16, htons(protocol));
+	request_put_text(request, TCA_KIND, "bpf");
+	return header;
+}
+
+static int change_qdisc(uint16_t type, uint16_t flags, ifindex_t ifindex)
+{
+	struct request request;
+
+	start(&request, type, flags, ifindex, TC_H_CLSACT)->tcm_handle = TC_H_MAKE(TC_H_CLSACT, 0);
+	request_put_text(&request, TCA_KIND, "clsact");
+	return request_send(&request, NULL, NULL);
+}
+
+static void read_filter(struct nlmsghdr *message, void *arg)
+{
+	struct rtattr *found[TCA_MAX + 1], *options[TCA_BPF_MAX + 1];
+	const struct tcmsg *header = NLMSG_DATA(message);
+	struct filters *filters = arg;
+
+	message_attributes(message, sizeof(*header), found, TCA_MAX);
+	if (TC_H_MAJ(header->tcm_info) >> 16 != PREFERENCE || !found[TCA_KIND] ||
+	    strcmp(RTA_DATA(found[TCA_KIND]), "bpf") != 0) {
+		filters->others = true;
+	} else if (found[TCA_OPTIONS]) {
+		netlink_parse_rtattr_nested(options, TCA_BPF_MAX, found[TCA_OPTIONS]);
+		filters->handle = header->tcm_handle;
+		filters->program_id = attribute_u32(options[TCA_BPF_ID]);
+	}
+}
+
+static struct filters filters_at(ifindex_t ifindex, enum filter_place place)
+{
+	struct filters filters = {};
+	struct request request;
+
+	start(&request, RTM_GETTFILTER, NLM_F_DUMP, ifindex, parent_of(place));
+	request_send(&request, read_filter, &filters);
+	return filters;
+}
+
+uint32_t filter_program(ifindex_t ifindex, enum filter_place place)
+{
+	return filters_at(ifindex, place).program_id;
+}
+
+int filter_attach(ifindex_t ifindex, enum filter_place place)
+{
+	enum handle handle = filters_at(ifindex, place).handle;
+	struct request request;
+	struct rtattr *options;
+
+	if (handle == NO_FILTER)
+		handle = change_qdisc(RTM_NEWQDISC, NLM_F_CREATE | NLM_F_EXCL, ifindex)
+				 ? IN_USERS_QDISC
+				 : IN_OUR_QDISC;
+
+	start_filter(&request, RTM_NEWTFILTER, NLM_F_CREATE | NLM_F_REPLACE, ifindex, place)
+		->tcm_handle = handle;
+	options = request_nest(&request, TCA_OPTIONS);
+	request_put32(&request, TCA_BPF_FD, program.fd);
+	request_put_text(&request, TCA_BPF_NAME, "mpls_repair");
+	request_put32(&request, TCA_BPF_FLAGS, TCA_BPF_FLAG_ACT_DIRECT);
+	request_nest_end(&request, options);
+	return request_send(&request, NULL, NULL);
+}
+
+void filter_detach(ifindex_t ifindex, enum filter_place place)
+{
+	enum handle handle = filters_at(ifindex, place).handle;
+	struct request request;
+
+	if (handle == NO_FILTER)
+		return;
+	start_filter(&request, RTM_DELTFILTER, 0, ifindex, place);
+	request_send(&request, NULL, NULL);
+
+	if (handle == IN_OUR_QDISC && !filters_at(ifindex, FILTER_LABELED_IN).others &&
+	    !filters_at(ifindex, FILTER_ALL_OUT).others)
+		change_qdisc(RTM_DELQDISC, 0, ifindex);
+}
+
+void filters_detach_all(void)
+{
+	struct if_nameindex *all = if_nameindex();
+
+	for (const struct if_nameindex *each = all; each && each->if_index; each++)
+		filter_detach((ifindex_t)each->if_index, FILTER_LABELED_IN);
+	if (all)
+		if_freenameindex(all);
+}

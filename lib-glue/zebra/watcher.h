@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Hearing of failures without zebra's main thread. */
+#ifndef LIB_GLUE_ZEBRA_WATCHER_H
+#define LIB_GLUE_ZEBRA_WATCHER_H
+
+#include "lib-glue/zebra/module.h"
+
+#include "lib/stream.h"
+
+/* Events gather from the first call on, and the second starts the thread that reads them. */
+void watcher_listen(void);
+void watcher_start(void);
+void watcher_stop(void);
+
+/* Whether a filter has gone, or one of our own devices has changed, since the last call. */
+bool watcher_saw_damage(void);
+
+/* For the hook that runs in the thread of bfdd's session. */
+int watcher_read_bfd(struct stream *message);
+
+#endif
