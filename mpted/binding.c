@@ -69,13 +69,22 @@ static void refuse(struct binding *binding, const char *cause)
 	event_add_timer(binding->loop, retry, binding, RETRY_SECONDS, &binding->t_retry);
 }
 
+/* Neighbors still send to the label of the previous run, if zebra has kept it for us. */
+static mpls_label_t allocate_label(const struct binding *binding)
+{
+	mpls_label_t label = restart_binding_sid(binding->policy->meter.key);
+	enum glue_claim claim = glue_label_claim(label);
+
+	if (claim == GLUE_CLAIM_PENDING)
+		glue_label_release(label);
+	return claim == GLUE_CLAIM_GRANTED ? label : glue_label_alloc();
+}
+
 static void request_label(struct binding *binding)
 {
 	if (binding->allocated) {
-		mpls_label_t label = restart_binding_sid(binding->policy->meter.key);
+		mpls_label_t label = allocate_label(binding);
 
-		if (!label || glue_label_claim(label) != GLUE_CLAIM_GRANTED)
-			label = glue_label_alloc();
 		if (label != MPLS_INVALID_LABEL) {
 			binding->label = label;
 			binding->state = BINDING_HELD;

@@ -159,7 +159,7 @@ static bool has_address(const struct rsvp_link *link, const struct ipaddr *addr)
 static int link_change_effect(const struct rsvp_link *old, const struct rsvp_link *link)
 {
 	bool stays_up = link && link->up && old->up;
-	int changes = stays_up && link->mtu != old->mtu ? LSP_CHANGE_PATH : -1;
+	int changes = stays_up && link->mtu != old->mtu ? LSP_CHANGE_PATH | LSP_CHANGE_RESV : -1;
 
 	/* It may have been an LSP's endpoint, or the address in our RSVP_HOP. */
 	for (size_t i = 0; i < old->address_count; i++)

@@ -32,6 +32,8 @@ struct watched {
 	struct adjacency *record;
 
 	struct link link;
+	bool known; /* to the kernel's neighbor table */
+	bool answers;
 	bool needs_probe;
 	bool logged;
 	unsigned int quiet_seconds;
@@ -93,6 +95,19 @@ static bool has_own_address(const struct watched *watched)
 	return watched->link.resolves && !IS_IPADDR_NONE(&watched->neighbor.address);
 }
 
+static bool may_return(const struct watched *watched)
+{
+	return !is_dead(watched) && (watched->known || !has_own_address(watched));
+}
+
+static void withdraw(const struct neighbor *neighbor, enum failure_source source)
+{
+	for (size_t i = darr_len(failures); i-- > 0;)
+		if (failures[i].source == source &&
+		    (!neighbor || covers(neighbor, &failures[i].neighbor)))
+			darr_remove(failures, i);
+}
+
 static void apply_link(struct watched *watched, const struct link *link)
 {
 	struct adjacency *record = watched->record;
@@ -107,7 +122,7 @@ static void apply_link(struct watched *watched, const struct link *link)
 	record->link = link->kind;
 	record->mtu = link->mtu;
 	memcpy(record->addresses.source, link->address, ETH_ALEN);
-	if (!has_own_address(watched)) {
+	if (!has_own_address(watched) && !watched->known) {
 		/* As Linux does. */
 		memcpy(record->addresses.destination, link->address, ETH_ALEN);
 		SHARED_STORE(record->resolved, true);
@@ -145,8 +160,13 @@ void adjacencies_neighbor_changed(const struct neighbor_state *state)
 	frr_mutex_lock_autounlock(&lock);
 	struct watched *watched = find(&state->neighbor);
 
-	if (!watched || !has_own_address(watched))
+	if (!watched)
 		return;
+	/* bfdd says nothing of a session that is deleted while it is down. */
+	if (state->answers && !watched->answers)
+		withdraw(&state->neighbor, FAILURE_BFD);
+	watched->known = state->known;
+	watched->answers = state->answers;
 	watched->needs_probe = state->needs_probe;
 	if (state->known) {
 		memcpy(watched->record->addresses.destination, state->link_address, ETH_ALEN);
@@ -161,11 +181,11 @@ static bool ask_kernel(const struct neighbor *neighbor)
 	struct neighbor_state state;
 
 	adjacencies_link_changed(&link);
-	if (!link.resolves || IS_IPADDR_NONE(&neighbor->address))
+	if (IS_IPADDR_NONE(&neighbor->address))
 		return false;
 	state = neighbor_query(neighbor);
 	adjacencies_neighbor_changed(&state);
-	return link.up && !state.known;
+	return link.up && link.resolves && !state.known;
 }
 
 static void watch(ref_t ref, const struct neighbor *neighbor)
@@ -264,14 +284,6 @@ void adjacencies_refresh(void)
 	darr_free(neighbors);
 }
 
-static void withdraw(const struct neighbor *neighbor, unsigned int sources)
-{
-	for (size_t i = darr_len(failures); i-- > 0;)
-		if ((failures[i].source & sources) &&
-		    (!neighbor || covers(neighbor, &failures[i].neighbor)))
-			darr_remove(failures, i);
-}
-
 void adjacencies_fail(const struct neighbor *neighbor, enum failure_source source)
 {
 	frr_mutex_lock_autounlock(&lock);
@@ -289,11 +301,11 @@ void adjacencies_restore(const struct neighbor *neighbor, enum failure_source so
 	frr_mutex_lock_autounlock(&lock);
 	struct watched *watched;
 
-	withdraw(neighbor, source | FAILURE_BFD);
+	withdraw(neighbor, source);
 	if (source != FAILURE_CLIENT)
 		return;
 	FOR_EACH_ON_LINK(watched, neighbor->ifindex)
-	if (covers(neighbor, &watched->neighbor) && !is_dead(watched))
+	if (covers(neighbor, &watched->neighbor) && may_return(watched))
 		set_failed(watched, false);
 }
 
@@ -309,7 +321,7 @@ struct change {
 
 static void revert_if_quiet(struct watched *watched, bool may_revert)
 {
-	if (!may_revert || is_dead(watched) || !SHARED_LOAD(watched->record->failed))
+	if (!may_revert || !may_return(watched) || !SHARED_LOAD(watched->record->failed))
 		watched->quiet_seconds = 0;
 	else if (++watched->quiet_seconds > CONFIRM_SECONDS)
 		set_failed(watched, false);
@@ -324,7 +336,7 @@ void adjacencies_tend(bool may_revert)
 	frr_with_mutex(&lock)
 	{
 		frr_each (watched, &all, watched) {
-			if (watched->needs_probe && watched->link.up)
+			if (watched->needs_probe && watched->link.up && has_own_address(watched))
 				darr_push(neglected, watched->neighbor);
 			revert_if_quiet(watched, may_revert);
 			if (watched->logged == SHARED_LOAD(watched->record->failed))

@@ -28,7 +28,7 @@ enum failure_source {
 
 /* A neighbor without an address stands for all on its interface. */
 void adjacencies_fail(const struct neighbor *neighbor, enum failure_source source);
-/* The client's word is final, and takes effect at once. BFD's only withdraws its own. */
+/* Withdraws that source's word. If the client's was the last, this takes effect at once. */
 void adjacencies_restore(const struct neighbor *neighbor, enum failure_source source);
 void adjacencies_forget_failures(enum failure_source source);
 

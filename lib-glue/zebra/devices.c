@@ -40,7 +40,8 @@ static ifindex_t index_of(const char *name)
 
 uint32_t devices_earlier_program(void)
 {
-	return index_of(HEAD_NAME) ? filter_program(index_of(HEAD_NAME), FILTER_ALL_OUT) : 0;
+	return index_of(HEAD_NAME) ? filter_query(index_of(HEAD_NAME), FILTER_ALL_OUT).program_id
+				   : 0;
 }
 
 static struct ifinfomsg *start_link(struct request *request, uint16_t type, uint16_t flags,
@@ -154,9 +155,9 @@ static int bring_up(const char *name)
 
 static int keep_attached(const char *name, enum filter_place place)
 {
-	return filter_program(index_of(name), place) == program.id
+	return filter_query(index_of(name), place).program_id == program.id
 		       ? 0
-		       : filter_attach(index_of(name), place);
+		       : filter_attach(index_of(name), place, true);
 }
 
 int devices_set_up(bool *routes_lost)

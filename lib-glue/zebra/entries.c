@@ -41,7 +41,12 @@ struct hop *hops_add(struct hops *hops, bool backup, ifindex_t ifindex, enum nex
 	if (type == NEXTHOP_TYPE_IPV4 || type == NEXTHOP_TYPE_IPV4_IFINDEX) {
 		hop->neighbor.address.ipa_type = IPADDR_V4;
 		hop->neighbor.address.ipaddr_v4 = gateway->ipv4;
-	} else if (type == NEXTHOP_TYPE_IPV6 || type == NEXTHOP_TYPE_IPV6_IFINDEX) {
+	} else if (type != NEXTHOP_TYPE_IPV6 && type != NEXTHOP_TYPE_IPV6_IFINDEX) {
+		return hop;
+	} else if (IS_MAPPED_IPV6(&gateway->ipv6)) {
+		hop->neighbor.address.ipa_type = IPADDR_V4;
+		ipv4_mapped_ipv6_to_ipv4(&gateway->ipv6, &hop->neighbor.address.ipaddr_v4);
+	} else {
 		hop->neighbor.address.ipa_type = IPADDR_V6;
 		hop->neighbor.address.ipaddr_v6 = gateway->ipv6;
 	}

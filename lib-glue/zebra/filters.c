@@ -12,20 +12,10 @@
 #include "lib-glue/zebra/netlink.h"
 #include "lib-glue/zebra/program.h"
 
-/* After the filters that a user has numbered, and clear of those that tc numbers itself. */
-#define PREFERENCE 8847
-
 /* The handle records who made the qdisc, for whichever zebra removes the filter. */
 enum handle {
-	NO_FILTER,
-	IN_USERS_QDISC,
+	IN_USERS_QDISC = 1,
 	IN_OUR_QDISC,
-};
-
-struct filters {
-	enum handle handle;
-	uint32_t program_id;
-	bool others;
 };
 
 static uint32_t parent_of(enum filter_place place)
@@ -49,7 +39,7 @@ static struct tcmsg *start_filter(struct request *request, uint16_t type, uint16
 	struct tcmsg *header = start(request, type, flags, ifindex, parent_of(place));
 	uint16_t protocol = place == FILTER_ALL_OUT ? ETH_P_ALL : ETH_P_MPLS_UC;
 
-	header->tcm_info = TC_H_MAKE((uint32_t)PREFERENCE << 16, htons(protocol));
+	header->tcm_info = TC_H_MAKE((uint32_t)FILTER_PREFERENCE << 16, htons(protocol));
 	request_put_text(request, TCA_KIND, "bpf");
 	return header;
 }
@@ -67,47 +57,47 @@ static void read_filter(struct nlmsghdr *message, void *arg)
 {
 	struct rtattr *found[TCA_MAX + 1], *options[TCA_BPF_MAX + 1];
 	const struct tcmsg *header = NLMSG_DATA(message);
-	struct filters *filters = arg;
+	uint32_t preference = TC_H_MAJ(header->tcm_info) >> 16;
+	uint16_t protocol = ntohs(TC_H_MIN(header->tcm_info));
+	struct filter_state *state = arg;
 
 	message_attributes(message, sizeof(*header), found, TCA_MAX);
-	if (TC_H_MAJ(header->tcm_info) >> 16 != PREFERENCE || !found[TCA_KIND] ||
+	if (preference != FILTER_PREFERENCE || !found[TCA_KIND] ||
 	    strcmp(RTA_DATA(found[TCA_KIND]), "bpf") != 0) {
-		filters->others = true;
+		state->others = true;
+		state->preceded |= preference < FILTER_PREFERENCE &&
+				   !attribute_u32(found[TCA_CHAIN]) &&
+				   (protocol == ETH_P_ALL || protocol == ETH_P_MPLS_UC);
 	} else if (found[TCA_OPTIONS]) {
 		netlink_parse_rtattr_nested(options, TCA_BPF_MAX, found[TCA_OPTIONS]);
-		filters->handle = header->tcm_handle;
-		filters->program_id = attribute_u32(options[TCA_BPF_ID]);
+		state->own_qdisc = header->tcm_handle == IN_OUR_QDISC;
+		state->program_id = attribute_u32(options[TCA_BPF_ID]);
 	}
 }
 
-static struct filters filters_at(ifindex_t ifindex, enum filter_place place)
+struct filter_state filter_query(ifindex_t ifindex, enum filter_place place)
 {
-	struct filters filters = {};
+	struct filter_state state = {};
 	struct request request;
 
 	start(&request, RTM_GETTFILTER, NLM_F_DUMP, ifindex, parent_of(place));
-	request_send(&request, read_filter, &filters);
-	return filters;
+	request_send(&request, read_filter, &state);
+	return state;
 }
 
-uint32_t filter_program(ifindex_t ifindex, enum filter_place place)
+int filter_attach(ifindex_t ifindex, enum filter_place place, bool own_qdisc)
 {
-	return filters_at(ifindex, place).program_id;
-}
-
-int filter_attach(ifindex_t ifindex, enum filter_place place)
-{
-	enum handle handle = filters_at(ifindex, place).handle;
+	struct filter_state present = filter_query(ifindex, place);
 	struct request request;
 	struct rtattr *options;
 
-	if (handle == NO_FILTER)
-		handle = change_qdisc(RTM_NEWQDISC, NLM_F_CREATE | NLM_F_EXCL, ifindex)
-				 ? IN_USERS_QDISC
-				 : IN_OUR_QDISC;
+	if (present.program_id)
+		own_qdisc = present.own_qdisc;
+	else if (change_qdisc(RTM_NEWQDISC, NLM_F_CREATE | NLM_F_EXCL, ifindex) == 0)
+		own_qdisc = true;
 
 	start_filter(&request, RTM_NEWTFILTER, NLM_F_CREATE | NLM_F_REPLACE, ifindex, place)
-		->tcm_handle = handle;
+		->tcm_handle = own_qdisc ? IN_OUR_QDISC : IN_USERS_QDISC;
 	options = request_nest(&request, TCA_OPTIONS);
 	request_put32(&request, TCA_BPF_FD, program.fd);
 	request_put_text(&request, TCA_BPF_NAME, "mpls_repair");
@@ -118,16 +108,16 @@ int filter_attach(ifindex_t ifindex, enum filter_place place)
 
 void filter_detach(ifindex_t ifindex, enum filter_place place)
 {
-	enum handle handle = filters_at(ifindex, place).handle;
+	struct filter_state present = filter_query(ifindex, place);
 	struct request request;
 
-	if (handle == NO_FILTER)
+	if (!present.program_id)
 		return;
 	start_filter(&request, RTM_DELTFILTER, 0, ifindex, place);
 	request_send(&request, NULL, NULL);
 
-	if (handle == IN_OUR_QDISC && !filters_at(ifindex, FILTER_LABELED_IN).others &&
-	    !filters_at(ifindex, FILTER_ALL_OUT).others)
+	if (present.own_qdisc && !filter_query(ifindex, FILTER_LABELED_IN).others &&
+	    !filter_query(ifindex, FILTER_ALL_OUT).others)
 		change_qdisc(RTM_DELQDISC, 0, ifindex);
 }
 

@@ -14,6 +14,7 @@
 #include "lib-glue/zebra/icmp_message.h"
 
 #include "lib/sockunion.h"
+#include "zebra/rib.h"
 #include "zebra/zebra_router.h"
 #include "zebra/zebra_vrf.h"
 #include "zebra/router-id.h"

@@ -84,6 +84,7 @@ bool neighbor_parse(struct nlmsghdr *message, struct neighbor_state *state)
 
 	state->known = message->nlmsg_type == RTM_NEWNEIGH && (header->ndm_state & NUD_KNOWN) &&
 		       found[NDA_LLADDR] && RTA_PAYLOAD(found[NDA_LLADDR]) == ETH_ALEN;
+	state->answers = state->known && (header->ndm_state & NUD_REACHABLE);
 	if (state->known)
 		memcpy(state->link_address, RTA_DATA(found[NDA_LLADDR]), ETH_ALEN);
 	/* A probe would take the flag off an entry that someone else keeps. */

@@ -26,6 +26,7 @@ struct neighbor {
 struct neighbor_state {
 	struct neighbor neighbor;
 	bool known;
+	bool answers; /* it has just been heard from */
 	bool needs_probe;
 	uint8_t link_address[ETH_ALEN];
 };

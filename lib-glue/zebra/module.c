@@ -34,6 +34,8 @@
 DEFINE_MTYPE(ZEBRA, REPAIR, "MPLS data plane");
 
 #define TICK_MS 100
+/* Time for zebra to read the kernel's routes, or to process their removal. */
+#define SWEEP_SECONDS 2
 
 extern int retain_mode;
 
@@ -46,7 +48,7 @@ static struct log_ref errors[] = {
 		.description =
 			"Without its eBPF program, the kernel forwards labeled packets if it has MPLS. They are then not counted, and a repair takes a time that grows with the number of LSPs.",
 		.suggestion =
-			"It needs Linux 5.15 or later with veth, sch_ingress and cls_bpf, and the capabilities NET_ADMIN and SYS_ADMIN. Keep network managers away from the mpls-head and mpls-segment interfaces.",
+			"It needs Linux 6.1 or later with veth, sch_ingress and cls_bpf, and the capabilities NET_ADMIN and SYS_ADMIN. Keep network managers away from the mpls-head and mpls-segment interfaces.",
 	},
 	{
 		.code = END_FERR,
@@ -57,7 +59,7 @@ static struct log_ref errors[] = {
 static const char *failed_step;
 static int failed_errno;
 static bool started;
-static struct event *t_tick, *t_tend, *t_inheritance;
+static struct event *t_tick, *t_tend;
 
 static void announce(void)
 {
@@ -115,10 +117,10 @@ static void follow_configuration(void)
 
 static void tick(struct event *event)
 {
-	bool damage = watcher_saw_damage();
+	unsigned int damage = watcher_take_damage();
 
 	event_add_timer_msec(zrouter.master, tick, NULL, TICK_MS, &t_tick);
-	if ((damage && mend_devices()) || adjacencies_saw_new_mtu())
+	if ((damage && mend_devices()) || (damage & DAMAGE_ROUTES) || adjacencies_saw_new_mtu())
 		routes_reinstall();
 	if (ports_update(damage) || status_note_changed())
 		announce();
@@ -126,11 +128,21 @@ static void tick(struct event *event)
 	routes_tidy();
 }
 
-/* Not earlier, since a thread would not survive zebra's going into the background. */
-static void run(struct event *event)
+static void age_inheritance(void)
 {
-	watcher_start();
-	tick(NULL);
+	static unsigned int seconds;
+
+	seconds++;
+	if ((seconds == SWEEP_SECONDS && !zrouter.t_rib_sweep) ||
+	    seconds == INHERITANCE_SECONDS - SWEEP_SECONDS)
+		routes_sweep_inherited();
+	if (seconds != INHERITANCE_SECONDS)
+		return;
+	routes_expire_inherited();
+	frr_with_mutex(&tables_lock) entries_expire_inherited();
+	provider_expire_inherited();
+	ports_expire_inherited();
+	devices_remove_gates();
 }
 
 static void tend(struct event *event)
@@ -138,21 +150,13 @@ static void tend(struct event *event)
 	bool has_lsps = false;
 
 	event_add_timer(zrouter.master, tend, NULL, 1, &t_tend);
+	age_inheritance();
 	if (failed_errno && mend_devices())
 		routes_reinstall();
 
 	/* Only a running rsvpd can tell that the routers beyond a next hop still have their state. */
 	frr_with_mutex(&tables_lock) has_lsps = entries_owned_by(ZEBRA_ROUTE_RSVP);
 	adjacencies_tend(!has_lsps || zserv_find_client(ZEBRA_ROUTE_RSVP, 0));
-}
-
-static void end_inheritance(struct event *event)
-{
-	routes_expire_inherited();
-	frr_with_mutex(&tables_lock) entries_expire_inherited();
-	provider_expire_inherited();
-	ports_expire_inherited();
-	devices_remove_gates();
 }
 
 static int on_wanted(struct zserv *client)
@@ -187,7 +191,6 @@ static int stop(void)
 {
 	event_cancel(&t_tick);
 	event_cancel(&t_tend);
-	event_cancel(&t_inheritance);
 	icmp_stop();
 	if (retain_mode)
 		provider_freeze();
@@ -231,7 +234,7 @@ static void give_up(void)
 	devices_remove_gates();
 }
 
-static int start(struct event_loop *loop)
+static int start(void)
 {
 	log_ref_add(errors);
 	hook_register(zebra_repair_status, describe);
@@ -252,9 +255,9 @@ static int start(struct event_loop *loop)
 	/* The labels of a release that repaired with gates need them until they are sent again. */
 	if (!provider_has_inherited())
 		devices_remove_gates();
-	event_add_timer(loop, end_inheritance, NULL, INHERITANCE_SECONDS, &t_inheritance);
-	event_add_event(loop, run, NULL, 0, &t_tick);
-	event_add_timer(loop, tend, NULL, 1, &t_tend);
+	event_add_event(zrouter.master, tick, NULL, 0, &t_tick);
+	event_add_timer(zrouter.master, tend, NULL, 1, &t_tend);
+	watcher_start();
 
 	hook_register(zebra_repair_wanted, on_wanted);
 	hook_register(zebra_repair_nexthop, on_nexthop);
@@ -267,7 +270,7 @@ static int start(struct event_loop *loop)
 
 static int module_init(void)
 {
-	hook_register(frr_late_init, start);
+	hook_register(zebra_repair_start, start);
 	return 0;
 }
 

@@ -29,6 +29,7 @@ struct port {
 	bool seen;
 	bool inherited;
 	bool enabled;
+	struct filter_state filter;
 	int error; /* why it is enabled, and yet has no filter */
 };
 
@@ -49,7 +50,7 @@ static struct port *port_of(const struct interface *ifp)
 	if (!port) {
 		port = XCALLOC(MTYPE_REPAIR, sizeof(*port));
 		port->ifindex = ifp->ifindex;
-		port->inherited = filter_program(ifp->ifindex, FILTER_LABELED_IN) != 0;
+		port->inherited = filter_query(ifp->ifindex, FILTER_LABELED_IN).program_id != 0;
 		ports_add(&ports, port);
 	}
 	strlcpy(port->name, ifp->name, sizeof(port->name));
@@ -63,29 +64,38 @@ static int attach(const struct port *port)
 
 	if (kind != LINK_ETHERNET && kind != LINK_VIRTUAL)
 		return EMEDIUMTYPE;
-	return filter_attach(port->ifindex, FILTER_LABELED_IN);
+	return filter_attach(port->ifindex, FILTER_LABELED_IN, port->filter.own_qdisc);
+}
+
+static void keep_attached(struct port *port)
+{
+	struct filter_state present = filter_query(port->ifindex, FILTER_LABELED_IN);
+
+	if (present.program_id != program.id) {
+		port->error = attach(port);
+		present = filter_query(port->ifindex, FILTER_LABELED_IN);
+	}
+	port->filter = present;
 }
 
 /* Returns whether the status has changed. */
 static bool follow(struct port *port, bool wanted, bool verify)
 {
-	bool was_enabled = port->enabled;
-	int old_error = port->error;
+	const struct port before = *port;
 
 	if (!wanted && (port->enabled || port->inherited)) {
 		filter_detach(port->ifindex, FILTER_LABELED_IN);
 		port->inherited = false;
+		port->filter = (struct filter_state){};
 		port->error = 0;
-	} else if (wanted &&
-		   (!port->enabled ||
-		    (verify && filter_program(port->ifindex, FILTER_LABELED_IN) != program.id))) {
-		port->error = attach(port);
+	} else if (wanted && (!port->enabled || verify)) {
+		keep_attached(port);
 	}
 	port->enabled = wanted;
 
-	if (port->error && program.state->kernel_has_mpls)
-		provider_copy_to_kernel();
-	return port->enabled != was_enabled || port->error != old_error;
+	return (port->error && program.state->kernel_has_mpls && provider_copy_to_kernel()) ||
+	       port->enabled != before.enabled || port->error != before.error ||
+	       port->filter.preceded != before.filter.preceded;
 }
 
 static bool is_wanted(struct port *port, const struct zebra_if *zif)
@@ -160,12 +170,23 @@ static void describe_error(struct stream *message, const struct port *port)
 {
 	const char *cause =
 		port->error == EMEDIUMTYPE ? "it is not Ethernet" : safe_strerror(port->error);
+	const char *result = "labeled packets that arrive there are lost";
 
+	if (program.state->kernel_has_mpls)
+		result =
+			provider_kernel_has_room()
+				? "the kernel forwards what arrives there, without counters and with repair label by label"
+				: "what arrives there may be lost until you set net.mpls.platform_labels=1048575";
+	status_put_note(message, "mpls_repair cannot take labels on %s (%s): %s", port->name, cause,
+			result);
+}
+
+static void describe_precedence(struct stream *message, const struct port *port)
+{
 	status_put_note(
-		message, "mpls_repair cannot take labels on %s (%s): %s", port->name, cause,
-		program.state->kernel_has_mpls
-			? "the kernel forwards what arrives there, without counters and with repair label by label"
-			: "labeled packets that arrive there are lost");
+		message,
+		"a tc filter on %s comes before mpls_repair, and the labeled packets that it accepts are lost: have it \"continue\", or give it a preference above %d",
+		port->name, FILTER_PREFERENCE);
 }
 
 void ports_describe(struct stream *message)
@@ -181,9 +202,12 @@ void ports_describe(struct stream *message)
 			stream_putl(message, port->ifindex);
 	stream_putw_at(message, size_at, stream_get_endp(message) - size_at - sizeof(uint16_t));
 
-	frr_each (ports_const, &ports, port)
+	frr_each (ports_const, &ports, port) {
 		if (port->error && notes++ < NOTES_MAX)
 			describe_error(message, port);
+		else if (port->filter.preceded && notes++ < NOTES_MAX)
+			describe_precedence(message, port);
+	}
 }
 
 void ports_finish(bool detach)

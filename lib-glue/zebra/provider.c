@@ -23,7 +23,9 @@ enum in_kernel {
 };
 
 static uint8_t in_kernel[LABEL_COUNT];
-static bool copies_to_kernel, frozen, has_inherited;
+/* The kernel gets a copy of the labels below this. */
+static unsigned int copy_end;
+static bool frozen, has_inherited;
 static void (*on_configured)(void), (*on_finish)(void);
 
 static void add_hop(struct hops *hops, bool backup, const struct zebra_nhlfe *nhlfe)
@@ -83,7 +85,7 @@ static void process_label(struct zebra_dplane_ctx *ctx)
 		for_kernel = in_kernel[label] != KERNEL_LACKS;
 		in_kernel[label] = KERNEL_LACKS;
 	} else {
-		for_kernel = !install_label(ctx) || copies_to_kernel;
+		for_kernel = !install_label(ctx) || label < copy_end;
 		if (for_kernel && program.state->kernel_has_mpls)
 			in_kernel[label] = KERNEL_HAS;
 	}
@@ -115,7 +117,8 @@ static void process_one(struct zebra_dplane_ctx *ctx)
 	} else if (op == DPLANE_OP_ROUTE_INSTALL || op == DPLANE_OP_ROUTE_UPDATE ||
 		   op == DPLANE_OP_ROUTE_DELETE) {
 		routes_process(ctx);
-	} else if (op == DPLANE_OP_NH_INSTALL || op == DPLANE_OP_NH_UPDATE) {
+	} else if (op == DPLANE_OP_NH_INSTALL || op == DPLANE_OP_NH_UPDATE ||
+		   op == DPLANE_OP_NH_DELETE) {
 		routes_process_group(ctx);
 	} else if (op == DPLANE_OP_INTF_NETCONFIG && !program.state->kernel_has_mpls) {
 		dplane_ctx_set_skip_kernel(ctx);
@@ -172,13 +175,24 @@ void provider_register(void (*configured_fn)(void), void (*finish_fn)(void))
 				 NULL, process, finish, NULL, NULL);
 }
 
-void provider_copy_to_kernel(void)
+bool provider_kernel_has_room(void)
 {
-	frr_mutex_lock_autounlock(&tables_lock);
+	return copy_end && copy_end >= SHARED_LOAD(program.state->label_end);
+}
 
-	if (!copies_to_kernel)
+bool provider_copy_to_kernel(void)
+{
+	static bool had_room;
+	unsigned int table_size = zebra_mpls_kernel_table_size();
+	frr_mutex_lock_autounlock(&tables_lock);
+	bool changed = table_size != copy_end;
+
+	copy_end = table_size;
+	if (changed)
 		zebra_mpls_restore_all();
-	copies_to_kernel = true;
+	changed |= had_room != provider_kernel_has_room();
+	had_room = provider_kernel_has_room();
+	return changed;
 }
 
 void provider_freeze(void)

@@ -8,8 +8,12 @@
 /* `configured` is called in the main thread after "mpls enable" and the like. */
 void provider_register(void (*configured)(void), void (*finish)(void));
 
-/* From now on the kernel gets our labels too, for an interface that the program cannot serve. */
-void provider_copy_to_kernel(void);
+/*
+ * From now on the kernel gets our labels too, as far as its table reaches, for an interface that the
+ * program cannot serve. Call it often. Returns whether the table or its sufficiency has changed.
+ */
+bool provider_copy_to_kernel(void);
+bool provider_kernel_has_room(void);
 /* From now on nothing changes, since zebra is leaving its forwarding to the next. */
 void provider_freeze(void);
 

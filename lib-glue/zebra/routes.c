@@ -22,6 +22,8 @@
 
 /* The kernel's route changes after we have let go of its entry. */
 #define LINGER_SECONDS 3
+/* After a restart, a tunnel's route gets this long to follow a plain one for its prefix. */
+#define HOLD_SECONDS 10
 #define TIDY_SLICE 4096
 
 PREDECL_HASH(routes);
@@ -38,7 +40,8 @@ struct route_key {
 struct route {
 	struct routes_item item;
 	struct route_key key;
-	ref_t entry; /* 0: the route is an earlier zebra's */
+	ref_t entry;	 /* 0: the route is an earlier zebra's */
+	bool holds_back; /* a plain route, which the kernel has not been given */
 };
 
 struct shared_entry {
@@ -93,6 +96,7 @@ DECLARE_HASH(shared_entries, struct shared_entry, item, shared_compare, shared_h
 static struct routes_head routes = INIT_HASH(routes);
 static struct shared_entries_head shared_entries = INIT_HASH(shared_entries);
 static struct lingering *lingering;
+static time_t hold_end;
 
 static size_t label_bytes(const struct nexthop *nexthop)
 {
@@ -269,12 +273,12 @@ static ref_t divert(struct zebra_dplane_ctx *ctx)
 	return entry;
 }
 
-static struct route_key key_of(const struct zebra_dplane_ctx *ctx)
+static struct route_key key_of(uint32_t table, const struct prefix *prefix,
+			       const struct prefix *source)
 {
-	const struct prefix *prefix = dplane_ctx_get_dest(ctx), *source = dplane_ctx_get_src(ctx);
 	struct route_key key = {
-		.table = dplane_ctx_get_table(ctx),
-		.source_hash = source ? prefix_hash_key(source) : 0,
+		.table = table,
+		.source_hash = source && source->prefixlen ? prefix_hash_key(source) : 0,
 		.family = prefix->family,
 		.length = prefix->prefixlen,
 	};
@@ -303,7 +307,9 @@ static void remember(const struct route *wanted)
 void routes_process(struct zebra_dplane_ctx *ctx)
 {
 	const struct nexthop_group *group = dplane_ctx_get_ng(ctx);
-	struct route wanted = { .key = key_of(ctx) }, *old = routes_find(&routes, &wanted);
+	struct route wanted = { .key = key_of(dplane_ctx_get_table(ctx), dplane_ctx_get_dest(ctx),
+					      dplane_ctx_get_src(ctx)) };
+	struct route *old = routes_find(&routes, &wanted);
 
 	if (dplane_ctx_get_safi(ctx) == SAFI_MULTICAST)
 		return;
@@ -311,6 +317,13 @@ void routes_process(struct zebra_dplane_ctx *ctx)
 		dplane_ctx_set_skip_kernel(ctx);
 		if (!old)
 			remember(&wanted);
+		return;
+	}
+
+	if (old && !old->entry && !is_diverted(group) && !RSYSTEM_ROUTE(dplane_ctx_get_type(ctx))) {
+		dplane_ctx_set_skip_kernel(ctx);
+		old->holds_back = true;
+		hold_end = hold_end ?: monotime(NULL) + HOLD_SECONDS;
 		return;
 	}
 
@@ -335,38 +348,6 @@ void routes_process_group(struct zebra_dplane_ctx *ctx)
 		dplane_ctx_set_skip_kernel(ctx);
 }
 
-void routes_tidy(void)
-{
-	frr_mutex_lock_autounlock(&tables_lock);
-	size_t due = 0;
-
-	while (due < MIN(darr_len(lingering), (size_t)TIDY_SLICE) &&
-	       lingering[due].until <= monotime(NULL))
-		let_go(lingering[due++].entry);
-	if (due)
-		darr_remove_n(lingering, 0, due);
-}
-
-static void reinstall_table(struct route_table *table)
-{
-	for (struct route_node *node = route_top(table); node; node = srcdest_route_next(node)) {
-		struct route_entry *re =
-			node->info ? rib_dest_from_rnode(node)->selected_fib : NULL;
-
-		if (re && !CHECK_FLAG(re->status, ROUTE_ENTRY_REMOVED) &&
-		    is_diverted(&re->nhe->nhg))
-			rib_install_kernel(node, re, NULL);
-	}
-}
-
-void routes_reinstall(void)
-{
-	struct zebra_router_table *table;
-
-	RB_FOREACH (table, zebra_router_table_head, &zrouter.tables)
-		reinstall_table(table->table);
-}
-
 /* Naming the device keeps this from deleting a route that has just taken its place. */
 static void delete_from_kernel(const struct route_key *key)
 {
@@ -382,11 +363,108 @@ static void delete_from_kernel(const struct route_key *key)
 	request_send(&request, NULL, NULL);
 }
 
-void routes_expire_inherited(void)
+static void reinstall_selected(bool (*wanted)(struct route_node *node, struct route_entry *re))
+{
+	struct zebra_router_table *table;
+
+	RB_FOREACH (table, zebra_router_table_head, &zrouter.tables) {
+		for (struct route_node *node = route_top(table->table); node;
+		     node = srcdest_route_next(node)) {
+			struct route_entry *re =
+				node->info ? rib_dest_from_rnode(node)->selected_fib : NULL;
+
+			if (re && !CHECK_FLAG(re->status, ROUTE_ENTRY_REMOVED) && wanted(node, re))
+				rib_install_kernel(node, re, NULL);
+		}
+	}
+}
+
+static bool has_diversion(struct route_node *node, struct route_entry *re)
+{
+	return is_diverted(&re->nhe->nhg);
+}
+
+void routes_reinstall(void)
+{
+	reinstall_selected(has_diversion);
+}
+
+/* Takes an inherited route out of the way of the one that it has held back. */
+static bool give_way(struct route_node *node, struct route_entry *re)
 {
 	frr_mutex_lock_autounlock(&tables_lock);
+	const struct prefix *prefix, *source;
 	struct route *route;
 
+	srcdest_rnode_prefixes(node, &prefix, &source);
+	route = routes_find(&routes, &(struct route){ .key = key_of(re->table, prefix, source) });
+	if (!route || !route->holds_back)
+		return false;
+	delete_from_kernel(&route->key);
+	forget(route);
+	return true;
+}
+
+static void end_hold(time_t now)
+{
+	bool over = false;
+
+	frr_with_mutex(&tables_lock)
+	{
+		over = hold_end && hold_end <= now;
+		hold_end = over ? 0 : hold_end;
+	}
+	if (over)
+		reinstall_selected(give_way);
+}
+
+static void end_lingering(void)
+{
+	frr_mutex_lock_autounlock(&tables_lock);
+	size_t due = 0;
+
+	while (due < MIN(darr_len(lingering), (size_t)TIDY_SLICE) &&
+	       lingering[due].until <= monotime(NULL))
+		let_go(lingering[due++].entry);
+	if (due)
+		darr_remove_n(lingering, 0, due);
+}
+
+void routes_tidy(void)
+{
+	end_hold(monotime(NULL));
+	end_lingering();
+}
+
+static void sweep(struct route_node *node, struct route_entry *re)
+{
+	if (CHECK_FLAG(re->status, ROUTE_ENTRY_REMOVED) ||
+	    !CHECK_FLAG(re->flags, ZEBRA_FLAG_SELFROUTE) || !is_inherited(&re->nhe->nhg))
+		return;
+	rib_uninstall_kernel(node, re);
+	rib_delnode(node, re);
+}
+
+/* zebra's own sweep misses the routes that it has not finished reading. They would stay selected. */
+void routes_sweep_inherited(void)
+{
+	struct zebra_router_table *table;
+	struct route_entry *re, *next;
+
+	RB_FOREACH (table, zebra_router_table_head, &zrouter.tables) {
+		for (struct route_node *node = route_top(table->table); node;
+		     node = srcdest_route_next(node))
+			RNODE_FOREACH_RE_SAFE(node, re, next)
+		sweep(node, re);
+	}
+}
+
+void routes_expire_inherited(void)
+{
+	struct route *route;
+
+	end_hold(monotime(NULL) + HOLD_SECONDS);
+	frr_mutex_lock_autounlock(&tables_lock);
 	frr_each_safe (routes, &routes, route) {
 		if (route->entry)
 			continue;

@@ -13,10 +13,12 @@ void routes_process_group(struct zebra_dplane_ctx *ctx);
 
 /* The rest runs in the main thread. */
 
-/* Call often: it frees the entries that the kernel's routes have left. */
+/* Call often: it frees the entries that the kernel's routes have left, and ends holds. */
 void routes_tidy(void);
 /* Sends every such route to the kernel again. */
 void routes_reinstall(void);
+/* Takes an earlier zebra's routes out of the RIB. The kernel keeps them. */
+void routes_sweep_inherited(void);
 /* Deletes an earlier zebra's routes that nobody has sent again. */
 void routes_expire_inherited(void);
 void routes_finish(void);

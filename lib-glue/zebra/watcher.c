@@ -28,14 +28,19 @@ static struct frr_pthread *thread;
 static int listener = -1;
 static struct event *t_read, *t_poll, *t_survey;
 static ifindex_t *carriers;
-static bool damage;
+static unsigned int damage;
 
 static pthread_mutex_t bfd_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct neighbor *bfd_up;
 
-bool watcher_saw_damage(void)
+unsigned int watcher_take_damage(void)
 {
-	return __atomic_exchange_n(&damage, false, __ATOMIC_ACQ_REL);
+	return __atomic_exchange_n(&damage, 0, __ATOMIC_ACQ_REL);
+}
+
+static void note_damage(unsigned int kinds)
+{
+	__atomic_fetch_or(&damage, kinds, __ATOMIC_ACQ_REL);
 }
 
 static void read_event(struct nlmsghdr *message)
@@ -47,12 +52,12 @@ static void read_event(struct nlmsghdr *message)
 		adjacencies_link_changed(&link);
 		if (link.ifindex == (ifindex_t)SHARED_LOAD(program.state->head_ifindex) ||
 		    link.ifindex == (ifindex_t)SHARED_LOAD(program.state->segmenter_ifindex))
-			SHARED_STORE(damage, true);
+			note_damage(link.up ? DAMAGE_SETUP : DAMAGE_SETUP | DAMAGE_ROUTES);
 	} else if (neighbor_parse(message, &neighbor)) {
 		adjacencies_neighbor_changed(&neighbor);
 	} else if (message->nlmsg_type == RTM_DELQDISC || message->nlmsg_type == RTM_DELTFILTER ||
-		   message->nlmsg_type == RTM_DELCHAIN) {
-		SHARED_STORE(damage, true);
+		   message->nlmsg_type == RTM_DELCHAIN || message->nlmsg_type == RTM_NEWTFILTER) {
+		note_damage(DAMAGE_SETUP);
 	}
 }
 
@@ -64,7 +69,7 @@ static void read_events(struct event *event)
 	event_add_read(thread->master, read_events, NULL, listener, &t_read);
 	if (size < 0 && errno == ENOBUFS) {
 		adjacencies_refresh();
-		SHARED_STORE(damage, true);
+		note_damage(DAMAGE_SETUP | DAMAGE_ROUTES);
 	}
 	for (struct nlmsghdr *message = (struct nlmsghdr *)buffer; NLMSG_OK(message, size);
 	     message = NLMSG_NEXT(message, size))

@@ -12,8 +12,13 @@ void watcher_listen(void);
 void watcher_start(void);
 void watcher_stop(void);
 
-/* Whether a filter has gone, or one of our own devices has changed, since the last call. */
-bool watcher_saw_damage(void);
+enum damage {
+	DAMAGE_SETUP = 1 << 0,	/* a filter, or one of our own devices, has changed */
+	DAMAGE_ROUTES = 1 << 1, /* the head device was down, and Linux has dropped its routes */
+};
+
+/* What may have happened since the last call. */
+unsigned int watcher_take_damage(void);
 
 /* For the hook that runs in the thread of bfdd's session. */
 int watcher_read_bfd(struct stream *message);

@@ -93,11 +93,20 @@ static void apply(struct sim_router *router, mpls_label_t label, const struct pr
 	free_if_unused(router, entry);
 }
 
+static bool is_refused(const struct sim_router *router, mpls_label_t label)
+{
+	return router->table_end && label >= router->table_end && label != MPLS_INVALID_LABEL;
+}
+
 static void on_change(struct sim *sim, struct sim_event *event)
 {
 	const struct change *change = container_of(event, struct change, event);
 
-	if (change->generation == change->router->generation)
+	if (change->generation != change->router->generation)
+		return;
+	if (change->path_count && is_refused(change->router, change->label))
+		rsvp_label_refused(sim_engine(change->router), change->label, true);
+	else
 		apply(change->router, change->label, &change->prefix, change->paths,
 		      change->path_count);
 }
@@ -125,7 +134,8 @@ static void request(struct sim_router *router, mpls_label_t label, const struct 
 
 	entry->requested = count > 0;
 	entry->stale = false;
-	if (!router->sim->install_delay_ms && router->last_change_at < router->sim->now) {
+	if (!router->sim->install_delay_ms && !is_refused(router, label) &&
+	    router->last_change_at < router->sim->now) {
 		apply(router, label, prefix, paths, count);
 		return;
 	}
@@ -330,6 +340,13 @@ void sim_dataplane_recover(struct sim_router *router)
 			rsvp_restart_retain(router->rsvp, entry->label);
 	rsvp_restart_begin(router->rsvp);
 	sim_schedule(router->sim, &router->sweep, on_sweep, router->config.recovery_ms);
+}
+
+void sim_refuse_new_labels(struct sim *sim, const char *name, bool refuse)
+{
+	struct sim_router *router = sim_router_named(sim, name);
+
+	router->table_end = refuse ? router->next_label + 1 : 0;
 }
 
 void sim_limit_labels(struct sim *sim, const char *name, size_t count)

@@ -143,6 +143,8 @@ struct sim_port_config *sim_port(struct sim *sim, const char *router, const char
 void sim_make_legacy(struct sim *sim, const char *router);
 /* How many labels it may have at a time. */
 void sim_limit_labels(struct sim *sim, const char *router_name, size_t count);
+/* Whether its data plane refuses the labels that it allocates from now on. */
+void sim_refuse_new_labels(struct sim *sim, const char *router_name, bool refuse);
 
 /*
  * Creates a tunnel, or gives it another path: "A B C#2 D" is explicit, "A B D?" has a loose hop,

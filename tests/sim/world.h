@@ -105,6 +105,7 @@ struct sim_router {
 	mpls_label_t next_label;
 	size_t allocated_labels;
 	size_t label_limit;
+	mpls_label_t table_end; /* its data plane refuses the labels from here on */
 	bool retaining;
 	struct sim_event sweep;
 

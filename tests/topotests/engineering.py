@@ -12,6 +12,8 @@ from labkit.topology import IGP_METRIC
 IGPS = ["ospf", "isis"]
 FAST_TIMERS = " switch-delay 100\n cleanup-delay 100\n retry-interval 2\n auto-bypass idle-time 0\n"
 LINK_BANDWIDTH = 10e9
+# A line for a tunnel, and a flow that nothing else delivers.
+STEERING, STEERED_FLOWS = "route 198.18.0.0/24", ["198.18.0.1"]
 
 
 def link_params(port, *lines):

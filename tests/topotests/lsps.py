@@ -4,13 +4,13 @@
 from contextlib import ExitStack, contextmanager
 from itertools import pairwise
 
+from packets import expect_no_loss, flowing
+
 from harness import eventually
 from labkit.build import in_guest
-from labkit.traffic import Traffic, accept
 
 FAMILIES = {"v4": False, "v6": True}
 STEERED = {"v4": "198.51.100.{}", "v6": "2001:db8:aa::{}"}
-PREFIXES = {"v4": "198.51.100.0/24", "v6": "2001:db8:aa::/64"}
 HELLO_INTERVAL = 4 if in_guest() else 1
 FAST_TIMERS = f" hello-interval {HELLO_INTERVAL}\n retry-interval 1\n no auto-bypass\n"
 
@@ -81,30 +81,21 @@ def expect_lsps(router, **counts):
     eventually(settled)
 
 
+def _flows(family, count):
+    return [STEERED[family].format(number) for number in range(1, count + 1)]
+
+
 @contextmanager
 def traffic_in_both_families(network, head, tail, count):
     """Flows through the tunnels(), already arriving."""
     with ExitStack() as stack:
-        streams = []
-        for family, ipv6 in FAMILIES.items():
-            accept(network[tail], PREFIXES[family])
-            flows = [STEERED[family].format(number) for number in range(1, count + 1)]
-            source = network.topology.loopback(head, ipv6)
-            streams.append(
-                stack.enter_context(Traffic(network[head], network[tail], source, flows, rate=100))
-            )
-        for stream in streams:
-            stream.wait_until_flowing()
-        yield streams
+        yield [
+            stack.enter_context(flowing(network, head, tail, _flows(family, count)))
+            for family in FAMILIES
+        ]
 
 
-def outage_ms(stream):
-    """Wait until every flow arrives again. Returns the longest outage since the last report."""
-    reports = []
-
-    def flowing():
-        reports.append(stream.report())
-        return reports[-1].flowing
-
-    eventually(flowing)
-    return sum(report.outage_ms for report in reports)
+def expect_traffic(network, head, tail, count):
+    """Wait until every one of the tunnels() delivers its packets."""
+    with traffic_in_both_families(network, head, tail, count) as streams:
+        expect_no_loss(*streams)

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""What zebra and the mpls_repair module make of our entries, shown by packets through Linux.
+"""What zebra and the mpls_repair module make of a daemon's entries, shown by packets.
 
-Only B runs FRR. A pushes labels by static routes; C, D and E pop whatever they are sent, and D has
-no other way to be reached. B protects its next hop C with a bypass through E.
+A test's client writes B's entries. The other routers have static labels, and D has no other way to
+be reached. B protects its next hop C with a bypass through E.
 
     A - B - C - D
          \\     /
@@ -16,20 +16,34 @@ import time
 from collections import Counter
 
 import pytest
+from frames import link_of
+from outages import frozen, killed, main_thread_held, stopped
+from packets import (
+    expect_delivery,
+    expect_no_loss,
+    expect_tcp,
+    flowing,
+    lossless,
+    outage_ms,
+    stacks_sent,
+)
 
-from harness import eventually, running_network
+from harness import TIMEOUT, eventually, expect_json, running_network
 from labkit.fib import FibClient, via
-from labkit.network import LABEL_TABLE_SIZE
 from labkit.tap import Tap
 from labkit.topology import Topology
-from labkit.traffic import Traffic, accept
+from labkit.traffic import accept
 
 pytestmark = pytest.mark.forwarding
 
 TOPOLOGY = Topology("A-B B-C C-D B-E E-D")
-SINKS = {False: "192.0.2.1", True: "2001:db8:aa::1"}
-STEERED = {False: "192.0.2.2", True: "2001:db8:aa::2"}
-IN, AT_C, OTHER_AT_C, BYPASS, AT_D = 5000, 100, 101, 200, 300
+# B is a transit router for the first, and the head end for the second.
+FLOWS = {False: ["192.0.2.1", "192.0.2.2"], True: ["2001:db8:aa::1", "2001:db8:aa::2"]}
+IN, AT_C, OTHER_AT_C, BYPASS, AT_D = 5000, 100, 101, 200, 0
+# Longer than the module waits before it tries a failed next hop again.
+REVERSION_SECONDS = 5
+ON_PRIMARY = ({(AT_C,)}, set())
+ON_BACKUP = (set(), {(BYPASS, AT_D)})
 families = pytest.mark.parametrize("ipv6", [False, True], ids=["ipv4", "ipv6"])
 
 
@@ -45,20 +59,27 @@ def protected(ipv6=False):
     return f"{primary(ipv6)} +{backup(ipv6)}"
 
 
+def routes_of_a():
+    return "".join(
+        f"{command} {transit}/{length} {TOPOLOGY.address('B-A', ipv6)} label {IN}\n"
+        f"{command} {steered}/{length} {TOPOLOGY.address('B-A', ipv6)}\n"
+        for ipv6, command, length in ((False, "ip route", 32), (True, "ipv6 route", 128))
+        for transit, steered in [FLOWS[ipv6]]
+    )
+
+
 @pytest.fixture(scope="module")
 def network():
-    with running_network(TOPOLOGY, {"B": ""}) as network:
-        for label in (AT_C, OTHER_AT_C):
-            network["C"].run(
-                f"ip -M route add {label} as {AT_D} via inet {TOPOLOGY.address('D-C')}"
-            )
-        network["E"].run(f"ip -M route add {BYPASS} via inet {TOPOLOGY.address('D-E')}")
-        network["D"].run(f"ip -M route add {AT_D} dev lo")
-        for ipv6, prefix in ((False, "192.0.2.0/24"), (True, "2001:db8:aa::/64")):
-            accept(network["D"], prefix)
-            next_hop = TOPOLOGY.address("B-A", ipv6)
-            network["A"].run(f"ip route add {SINKS[ipv6]} encap mpls {IN} via {next_hop}")
-            network["A"].run(f"ip route add {STEERED[ipv6]} via {next_hop}")
+    to_d = TOPOLOGY.address("D-C")
+    configs = {
+        "A": routes_of_a(),
+        "B": "",
+        "C": "".join(f"mpls lsp {label} {to_d} implicit-null\n" for label in (AT_C, OTHER_AT_C)),
+        "D": "",
+        "E": f"mpls lsp {BYPASS} {TOPOLOGY.address('D-E')} implicit-null\n",
+    }
+    with running_network(TOPOLOGY, configs) as network:
+        network["B"].run(f"ip route add 198.19.0.0/24 via {TOPOLOGY.address('A-B')}")
         yield network
 
 
@@ -67,176 +88,207 @@ def client(network):
     with FibClient(network["B"]) as client:
         client.do(f"claim {IN}")
         yield client
+    network.set_link("C-B", up=True)
 
 
 def traffic(network, ipv6=False):
-    """One flow for which B is a transit router and one for which it is the head end."""
-    source = TOPOLOGY.address("A-B", ipv6)
-    return Traffic(network["A"], network["D"], source, [SINKS[ipv6], STEERED[ipv6]], rate=200)
+    return flowing(network, "A", "D", FLOWS[ipv6])
 
 
 def install(client, nexthops, ipv6=False):
-    client.do(f"label {IN} {nexthops}", f"route {STEERED[ipv6]} {nexthops}")
-
-
-def stacks(tap):
-    return Counter(p.labels for p in tap.packets() if p.outgoing and p.labels)
+    client.do(f"label {IN} {nexthops}", f"route {FLOWS[ipv6][1]} {nexthops}")
 
 
 def stacks_now(network):
     """The label stacks that leave B on the primary and on the bypass."""
     with Tap(network["B"], "B-C") as direct, Tap(network["B"], "B-E") as around:
-        time.sleep(0.3)
-        return set(stacks(direct)), set(stacks(around))
+        time.sleep(0.2)
+        return stacks_sent(direct), stacks_sent(around)
 
 
-ON_PRIMARY = ({(AT_C,)}, set())
-ON_BACKUP = (set(), {(BYPASS, AT_D)})
-
-
-def kernel_labels(router):
-    return {int(route["dst"]) for route in json.loads(router.run("ip -j -M route"))}
+def expect_on_backup(network, stream):
+    outage_ms(stream)
+    assert stacks_now(network) == ON_BACKUP
+    expect_no_loss(stream)
 
 
 @families
 def test_a_lost_carrier_moves_traffic_to_the_backup_without_the_client(network, client, ipv6):
     install(client, protected(ipv6), ipv6)
-    with traffic(network, ipv6) as flows:
-        flows.wait_until_flowing()
-        assert stacks_now(network) == ON_PRIMARY
-
-        client.signal(signal.SIGSTOP)
-        try:
+    with traffic(network, ipv6) as stream:
+        eventually(lambda: stacks_now(network) == ON_PRIMARY)
+        with stopped(client.pid):
             network.set_link("C-B", up=False)
-            flows.wait_until_flowing()
+            expect_on_backup(network, stream)
             network.set_link("C-B", up=True)
-        finally:
-            client.signal(signal.SIGCONT)
         assert client.do("failed B-C") == ["switched"]
         assert stacks_now(network) == ON_BACKUP
 
         client.do("restored B-C")
         eventually(lambda: stacks_now(network) == ON_PRIMARY)
+        expect_no_loss(stream)
+
+
+def test_a_lost_carrier_is_repaired_while_zebras_main_thread_is_held(network, client):
+    """Linux holds back the news of a link that changes just after another."""
+    install(client, protected())
+    network["B"].run("ip link add spare up type veth peer name other")
+    with traffic(network) as stream:
+        eventually(lambda: stacks_now(network) == ON_PRIMARY)
+        with main_thread_held(network["B"], "zebra"):
+            network["B"].run("ip link set other up")
+            network.set_link("C-B", up=False)
+            expect_on_backup(network, stream)
+    network["B"].run("ip link delete spare")
+
+
+@pytest.mark.parametrize("how", ["frozen", "killed"])
+def test_a_lost_carrier_is_repaired_without_zebra(network, client, how):
+    router = network["B"]
+    install(client, protected())
+    with traffic(network) as stream:
+        eventually(lambda: stacks_now(network) == ON_PRIMARY)
+        with frozen(router, "zebra") if how == "frozen" else killed(router, "zebra"):
+            expect_no_loss(stream)
+            network.set_link("C-B", up=False)
+            expect_on_backup(network, stream)
+        client.do()
+        assert stacks_now(network) == ON_BACKUP
+        expect_no_loss(stream)
 
 
 def test_a_failure_with_the_carrier_up_is_repaired_and_reverted_without_loss(network, client):
     install(client, protected())
-    with traffic(network) as flows:
-        flows.wait_until_flowing()
+    with lossless(network, "A", "D", FLOWS[False]):
         assert client.do(f"failed B-C {TOPOLOGY.address('C-B')}") == ["switched"]
         assert stacks_now(network) == ON_BACKUP
 
-        flows.wait_until_flowing()
         install(client, backup())
         install(client, protected())
         assert stacks_now(network) == ON_BACKUP
         client.do(f"restored B-C {TOPOLOGY.address('C-B')}")
         eventually(lambda: stacks_now(network) == ON_PRIMARY)
-        assert flows.report().lost == 0
 
 
-def test_changes_never_take_an_entry_out_of_the_kernel(network, client):
+def test_rewriting_entries_loses_no_packet(network, client):
     versions = [primary(), protected(), backup(), primary(label=OTHER_AT_C), protected(ipv6=True)]
-    many = client.allocate(100)
+    many = client.allocate(500)
     install(client, versions[0])
-    with traffic(network) as flows:
-        flows.wait_until_flowing()
-        monitor = network["B"].popen(
-            ["ip", "-M", "monitor", "route"], stdout=subprocess.PIPE, text=True
-        )
-        for nexthops in versions * 2:
+    network["B"].run(["ping", "-c", "1", TOPOLOGY.address("E-B")])
+    with lossless(network, "A", "D", FLOWS[False], rate=5000):
+        for nexthops in versions * 4:
             client.do(*(f"label {label} {nexthops}" for label in many))
             install(client, nexthops)
-        assert flows.report().lost == 0
-        monitor.terminate()
-
-    events = [line.split() for line in monitor.communicate()[0].splitlines()]
-    assert sum(event[0] == str(many[0]) for event in events) >= len(versions)
-    assert not {int(event[1]) for event in events if event[0] == "Deleted"} & {IN, *many}
 
 
 def test_a_deletion_right_after_the_addition_leaves_nothing(network, client):
-    many = client.allocate(500)
-    client.do(*(f"label {label} {primary()}" for label in many))
-    assert kernel_labels(network["B"]) >= set(many)
-
-    client.do(*(f"label {label}" for label in many))
-    client.do(
-        *(line for label in many for line in (f"label {label} {protected()}", f"label {label}"))
-    )
-    assert not kernel_labels(network["B"]) & set(many)
+    install(client, primary())
+    with traffic(network) as stream:
+        client.do(*[f"label {IN} {protected()}", f"label {IN}"] * 100)
+        stream.report()
+        transit, head_end = stream.report().flows
+        assert transit.received == 0 and head_end.flowing
 
 
-def test_weights_split_flows_even_over_one_neighbor(network):
-    flows = [f"192.0.2.{host}" for host in range(10, 250)]
-    network["A"].run(f"ip route add 192.0.2.0/24 encap mpls 6000 via {TOPOLOGY.address('B-A')}")
-    with FibClient(network["B"], "mpte") as client, Tap(network["B"], "B-C") as tap:
-        client.do(
-            "claim 6000", f"label 6000 {primary(weight=3)} {primary(label=OTHER_AT_C, weight=1)}"
-        )
-        with Traffic(network["A"], network["D"], TOPOLOGY.address("A-B"), flows, 1000) as sender:
-            sender.wait_until_flowing()
-        taken = Counter({p.destination: p.labels for p in tap.packets() if p.labels}.values())
-    assert taken[AT_C,] + taken[OTHER_AT_C,] == len(flows)
-    assert taken[AT_C,] / len(flows) == pytest.approx(0.75, abs=0.08)
+def test_a_neighbor_that_changes_its_address_is_followed(network, client):
+    install(client, primary())
+    with traffic(network) as stream:
+        network["C"].run("sysctl net.ipv4.conf.C-B.arp_notify=1")
+        network["C"].run("ip link set C-B address 02:00:00:00:00:c2")
+        outage_ms(stream)
+        network["B"].run("ip neighbor flush all")
+        outage_ms(stream)
+        expect_no_loss(stream)
 
 
-def test_a_label_beyond_the_kernels_table_is_reported(client):
-    assert client.do("claim 1048575", f"label 1048575 {primary()}") == [
-        "granted 1048575",
-        "failed 1048575",
-    ]
+def test_a_static_neighbor_is_used_on_a_link_without_arp(network, client):
+    neighbor = f"{TOPOLOGY.address('C-B')} dev B-C"
+    network["B"].run("ip link set B-C arp off")
+    network["B"].run(f"ip neighbor replace {neighbor} lladdr {link_of(network, 'C-B')['address']}")
+    install(client, primary())
+    expect_delivery(network, "A", "D", FLOWS[False])
+    network["B"].run(f"ip neighbor delete {neighbor}; ip link set B-C arp on")
 
 
-def test_gates_that_someone_deletes_are_made_again(network, client):
+def test_an_ipv4_mapped_next_hop_is_an_ipv4_neighbor(network, client):
+    install(client, f"B-C,::ffff:{TOPOLOGY.address('C-B')},{AT_C},0", ipv6=True)
+    expect_delivery(network, "A", "D", FLOWS[True])
+
+
+def test_traffic_stays_away_from_a_neighbor_that_does_not_answer_arp(network, client):
     install(client, protected())
-    with traffic(network) as flows:
-        flows.wait_until_flowing()
-        links = json.loads(network["B"].run("ip -json link"))
-        gates = [link["ifname"] for link in links if link["ifname"].startswith("mplsgate")]
-        network["B"].run(
-            ["ip", "-force", "-batch", "-"],
-            "".join(f"link set {gate} group 7\n" for gate in gates) + "link delete group 7\n",
-        )
-        flows.wait_until_flowing()
+    with traffic(network) as stream:
+        eventually(lambda: stacks_now(network) == ON_PRIMARY)
+        network["C"].run("ip link set C-B arp off")
+        network["B"].run("ip neighbor flush dev B-C")
+        expect_on_backup(network, stream)
+        client.do("restored B-C")
+        time.sleep(REVERSION_SECONDS)
+        assert stacks_now(network) == ON_BACKUP
+        network["C"].run("ip link set C-B arp on")
+        eventually(lambda: stacks_now(network) == ON_PRIMARY)
+        expect_no_loss(stream)
 
-        assert "switched" in client.do("failed B-C")
-        eventually(lambda: stacks_now(network) == ON_BACKUP)
-        flows.wait_until_flowing()
+
+def test_tcp_is_segmented_for_a_link_without_offloads(network, client):
+    install(client, primary())
+    accept(network["D"], FLOWS[False][0])
+    for name, port in (("B", "C-B"), ("C", "B-C"), ("D", "C-D")):
+        network[name].run(f"ip route replace default via {TOPOLOGY.address(port)}")
+    for port in ("A-B", "B-C", "C-D"):
+        network[port[0]].run(f"ethtool --offload {port} tx off")
+        expect_tcp(network, "A", "D", FLOWS[False][0], source=TOPOLOGY.address("A-B"))
+        network[port[0]].run(f"ethtool --offload {port} tx on")
+    network["B"].run("ip route delete default")
+
+
+@pytest.mark.parametrize("role", [0, 1], ids=["transit", "head end"])
+def test_weights_split_flows_that_differ_only_in_a_port(network, client, role):
+    flows = [f"{FLOWS[False][role]} {port}" for port in range(10000, 14000)]
+    install(client, f"{primary(weight=997)} {primary(label=OTHER_AT_C, weight=333)}")
+    with Tap(network["B"], "B-C") as tap, flowing(network, "A", "D", flows, rate=4000):
+        ways = {(p.payload[:2], p.labels) for p in tap.packets() if p.labels}
+    assert len(ways) == len(flows), "a flow took both ways"
+    taken = Counter(labels for _, labels in ways)
+    assert taken[AT_C,] / len(flows) == pytest.approx(0.75, abs=0.03)
 
 
 def test_a_head_end_sends_only_packets_that_fit_the_backup_too(network, client):
     install(client, protected())
-    ping = f"ping -c 1 -W 1 -M do -I {TOPOLOGY.address('B-C')} {STEERED[False]} 2>&1 -s"
+    ping = f"ping -c 1 -W 1 -M do -I {TOPOLOGY.address('B-C')} {FLOWS[False][1]} 2>&1 -s"
     assert "mtu=1492" in network["B"].run(f"{ping} 1465 || true")
 
 
-def test_without_labels_of_its_own_the_module_leaves_repair_to_the_client(network):
-    router = network["B"]
-    eventually(lambda: not kernel_labels(router))
-    router.run("sysctl -w net.mpls.platform_labels=16")
-    with FibClient(router) as client, traffic(network) as flows:
-        install(client, protected())
-        eventually(lambda: client.do("failed B-E")[-1] == "not-switched")
-        assert "no label is left below net.mpls.platform_labels" in router.log("zebra")
-
-        router.run(f"sysctl -w net.mpls.platform_labels={LABEL_TABLE_SIZE}")
-        eventually(lambda: client.do("failed B-E")[-1] == "switched")
-        flows.wait_until_flowing()
-        assert "mplsgate" in router.run(f"ip -M route show {IN}")
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "ip link delete mpls-head",
+        "ip link set mpls-head down",
+        "printf 'link set mpls-head %s\\n' down up | ip -batch -",
+        "tc qdisc delete dev mpls-head clsact",
+        "tc qdisc delete dev B-A clsact",
+        "tc filter delete dev B-A ingress",
+    ],
+)
+def test_what_someone_removes_is_made_again(network, client, damage):
+    install(client, protected())
+    with traffic(network) as stream:
+        network["B"].run(damage)
+        outage_ms(stream)
+        expect_no_loss(stream)
 
 
 def test_protection_outlives_the_client(network, client):
     client.do("restart-time 120000")
     install(client, protected())
-    with traffic(network) as flows:
-        flows.wait_until_flowing()
+    with traffic(network) as stream:
+        eventually(lambda: stacks_now(network) == ON_PRIMARY)
         client.crash()
         assert stacks_now(network) == ON_PRIMARY
-        assert flows.report().lost == 0
+        expect_no_loss(stream)
 
         network.set_link("C-B", up=False)
-        flows.wait_until_flowing()
+        expect_on_backup(network, stream)
         with FibClient(network["B"]) as successor:
             successor.do(f"claim {IN}")
             install(successor, protected())
@@ -244,26 +296,83 @@ def test_protection_outlives_the_client(network, client):
             assert stacks_now(network) == ON_BACKUP
             network.set_link("C-B", up=True)
             eventually(lambda: stacks_now(network) == ON_PRIMARY)
-            assert flows.report().lost == 0
+            expect_no_loss(stream)
 
 
-def test_nothing_is_left_of_a_killed_zebra_or_a_client_that_has_gone(network):
+def test_a_zebra_that_retains_its_routes_stops_and_starts_without_loss(network, client):
     router = network["B"]
-    with FibClient(router) as client, traffic(network) as flows:
-        (stray,) = client.allocate(1)
-        client.do(f"claim {IN}", f"label {stray} {protected()}")
-        install(client, protected())
-        flows.wait_until_flowing()
+    router.options["zebra"] = ["--retain"]
+    router.restart_daemon("zebra")
+    install(client, protected())
+    with lossless(network, "A", "D", FLOWS[False]):
+        router.options["zebra"] = []
+        router.restart_daemon("zebra")
+        client.do()
 
-        router.stop_daemon("zebra", signal.SIGKILL)
-        client.do(f"label {stray}", wait=False)
-        router.start_daemons("zebra")
-        eventually(lambda: stray not in kernel_labels(router))
-        transit, head_end = flows.report().flows
-        assert transit.received == transit.sent and head_end.flowing
 
-    eventually(
-        lambda: not kernel_labels(router) and router.run("ip -br link").count("\nmplsgate") == 1
+def test_a_plain_route_does_not_displace_a_tunnel_that_zebra_has_inherited(network, client):
+    router, steered = network["B"], FLOWS[False][1]
+    static = f"ip route {steered}/32 {TOPOLOGY.address('E-B')} 200"
+    selected = {"protocol": "static", "selected": True}
+    router.configure(static)
+    install(client, primary())
+    with traffic(network) as stream, stopped(client.pid):
+        router.restart_daemon("zebra", signal.SIGKILL)
+        expect_json(router, "show ip route", {f"{steered}/32": [selected]})
+        time.sleep(0.5)
+        expect_no_loss(stream)
+        # But not for long, if the tunnel does not come back.
+        eventually(lambda: "dev B-E" in router.run(f"ip route get {steered}"), timeout=30)
+    expect_delivery(network, "A", "D", FLOWS[False])
+    router.configure(f"no {static}")
+
+
+def test_a_second_zebra_leaves_the_first_ones_program_alone(network, client):
+    router = network["B"]
+    install(client, protected())
+    before = router.run("tc filter show dev B-A ingress")
+    module = router.build.zebra_module("mpls_repair")
+    zebra = [router.build.bin / "zebra", "--module", module, "--socket=/run/frr/second"]
+    with lossless(network, "A", "D", FLOWS[False]):
+        subprocess.run(router.enter_with_mounts(*zebra), capture_output=True, timeout=TIMEOUT)
+    assert router.run("tc filter show dev B-A ingress") == before
+
+
+def traces(router):
+    links = {link["ifname"] for link in json.loads(router.run("ip -json link"))}
+    qdiscs = json.loads(router.run("tc -json qdisc"))
+    filters = json.loads(router.run("tc -json filter show dev B-A ingress"))
+    return (
+        {name for name in links if name.startswith("mpls")},
+        {qdisc["dev"] for qdisc in qdiscs if qdisc["kind"] in ("clsact", "ingress")},
+        {each["kind"] for each in filters},
     )
+
+
+@pytest.mark.parametrize("qdisc", ["clsact", "ingress"])
+def test_the_users_filters_stay_and_nothing_else_does(network, qdisc):
+    router = network["B"]
     router.stop_daemon("zebra")
-    assert "mpls" not in router.run("ip -br link")
+    assert traces(router) == (set(), set(), set())
+
+    router.run(f"tc qdisc add dev B-A {qdisc}")
+    router.run("tc filter add dev B-A ingress protocol ip u32 match ip protocol 99 0xff flowid :1")
+    router.start_daemons("zebra")
+    with FibClient(router) as client:
+        install(client, protected())
+        with lossless(network, "A", "D", FLOWS[False]):
+            assert traces(router)[2] == {"u32", "bpf"}
+        router.stop_daemon("zebra")
+    assert traces(router) == (set(), {"B-A"}, {"u32"})
+    assert "encap" not in router.run("ip route")
+    router.run(f"tc qdisc delete dev B-A {qdisc}")
+    router.start_daemons("zebra")
+
+
+def test_the_gates_of_an_earlier_release_are_removed(network):
+    router = network["B"]
+    router.stop_daemon("zebra")
+    router.run("ip link add mplsgate1 address 02:4d:50:4c:53:00 type veth peer name mplsgate1p")
+    router.run("ip link add mplsgate-mine type veth peer name mine")
+    router.start_daemons("zebra")
+    assert traces(router)[0] == {"mpls-head", "mpls-segment", "mplsgate-mine"}

@@ -5,6 +5,8 @@ import io
 import json
 import os
 import shutil
+import socket
+import struct
 import subprocess
 from collections import Counter
 from contextlib import contextmanager
@@ -13,9 +15,9 @@ from pathlib import Path
 import pytest
 
 from harness import eventually
-from labkit import demo, frr, guest, shell
-from labkit.router import kernel_has_mpls
+from labkit import demo, frr, shell
 from labkit.system import ROOT, LabError, run
+from labkit.tap import Packet
 from labkit.traffic import Report
 from release import series
 
@@ -50,11 +52,10 @@ def lab_router(netns, config_file):
             router.terminate()
 
 
-def test_router_serves_vtysh_and_stops_clean_on_sigterm(netns, tmp_path, capfd):
+def test_router_serves_vtysh_and_stops_clean_on_sigterm(netns, tmp_path):
     config = tmp_path / "frr.conf"
     config.write_bytes(b"\xef\xbb\xbf" + CONFIG.replace("\n", "\r\n").encode())
     with lab_router(netns, config) as router:
-        assert ("This kernel has no MPLS" in capfd.readouterr().err) == (not kernel_has_mpls())
         daemons = processes_in(netns)
         assert {"mgmtd", "zebra", "staticd", "rsvpd", "mpted", "ospfd"} <= set(daemons)
         assert Path(f"/proc/{daemons['rsvpd']}").stat().st_uid != 0
@@ -94,7 +95,6 @@ def test_missing_namespace_or_unreadable_file_is_named(netns, tmp_path):
 
 
 def test_shell_runs_commands_on_the_demo_network_and_removes_it(monkeypatch, capfd):
-    """On this kernel, whether or not it has MPLS: no command here needs it."""
     dialogue = {
         "b show mpls rsvp lsp name TO-D-100": "TO-D-100",
         "sh B ip -brief link show B-C": "LOWER_UP",
@@ -109,7 +109,6 @@ def test_shell_runs_commands_on_the_demo_network_and_removes_it(monkeypatch, cap
         "help": "[A]-[B]-[C]-[D]",
         "quit": "",
     }
-    monkeypatch.setattr(guest, "require_mpls", lambda interactive: None)
     monkeypatch.setattr("sys.stdin", io.StringIO("\n".join([*dialogue, "help"])))
     assert shell.run_shell() == 0
 
@@ -141,6 +140,20 @@ def test_demo_fails_on_the_wrong_messages(on, off, complaint):
     demo.judge(repair(SUMMARY), repair(ONE_BY_ONE))
     with pytest.raises(LabError, match=complaint):
         demo.judge(repair(on), repair(off))
+
+
+def test_demo_counts_a_retransmitted_path_once():
+    def path_of_the_bypass(number):
+        ends = (socket.inet_aton(demo.TOPOLOGY.loopback(name)) for name in "DB")
+        objects = struct.pack("!HBB4s4x4s", 16, 1, 7, *ends)
+        objects += struct.pack("!HBB4xI", 12, 23, 1, number)
+        message = struct.pack("!BB4xH", 0x10, 1, 8 + len(objects)) + objects
+        return Packet(0, True, (), (), 255, "", "", socket.IPPROTO_RSVP, message, 0)
+
+    seen = set()
+    assert demo.count_messages([path_of_the_bypass(1)] * 2, seen) == SUMMARY
+    assert demo.count_messages([path_of_the_bypass(1)], seen) == {}
+    assert demo.count_messages([path_of_the_bypass(2)], seen) == SUMMARY
 
 
 def test_exported_series_applies_with_git_am(tmp_path):

@@ -2,8 +2,9 @@
 """What the other topotests stand on: an IGP, zebra's label table, and MPLS forwarding."""
 
 import pytest
+from packets import expect_delivery
 
-from harness import eventually, expect_json, running_network
+from harness import expect_json, running_network
 from labkit.topology import Topology
 
 TOPOLOGY = Topology("A-B B-C")
@@ -37,6 +38,5 @@ def test_frr_topotest_gears_see_the_same_routers(network):
 
 @pytest.mark.forwarding
 def test_packets_follow_a_label_where_ip_has_no_route(network):
-    network["C"].run(f"ip route add local {STEERED} dev lo")
-    assert eventually(lambda: network["A"].run(f"ping -c 1 -W 1 {STEERED}"))
+    expect_delivery(network, "A", "C", [STEERED])
     assert network["B"].run(f"ip route show {STEERED}") == ""

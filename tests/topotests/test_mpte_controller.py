@@ -8,6 +8,8 @@ import subprocess
 from contextlib import contextmanager
 
 import pytest
+from outages import killed
+from packets import expect_delivery
 
 from harness import eventually, expect_json, running_network
 from labkit import mpte
@@ -17,6 +19,7 @@ from labkit.mpte import FIGURE_1, intent
 SOUTHWARD = intent("A-C A-D C-F C-D D-G F-G F-H G-H")
 REWEIGHTED = intent("A-C A-D C-F:3 C-D D-G F-G F-H G-H")
 NORTHWARD = intent("A-C A-D D-C D-G C-F C-G G-F G-H F-H")
+FLOWS = [f"198.18.0.1 {port}" for port in range(10000, 10050)]
 
 
 @pytest.fixture(scope="module")
@@ -176,9 +179,12 @@ def test_a_ted_saved_from_a_router_gives_the_same_plan(network, controller):
 
 @contextmanager
 def binding_sid_taken(network, controller, router):
-    """A static LSP takes the junction's label: it is down though the TED is unchanged."""
+    """A static LSP has the junction's label first: it is down though the TED is unchanged."""
     label = junctions(controller)[router, 100]
-    network[router].configure(f"mpls lsp {label} {FIGURE_1.address(f'H-{router}')} implicit-null")
+    static = f"mpls lsp {label} {FIGURE_1.address(f'H-{router}')} implicit-null"
+    network[router].configure("mpls mpte\n junction color 100\n binding-sid 31999")
+    eventually(lambda: network[router].configure(static) is None)
+    network[router].configure(f"mpls mpte\n junction color 100\n binding-sid {label}")
     try:
         yield
     finally:
@@ -200,6 +206,7 @@ def test_apply_replaces_a_dead_junction_and_watch_goes_around_one(network, contr
     with binding_sid_taken(network, controller, "F"):
         expect_json(network["F"], "show mpls mpte", {"junctions": [{"state": "down"}]})
         assert "make-before-break" in controller.run("apply", SOUTHWARD)
+        expect_delivery(network, "A", "H", FLOWS)
 
     controller.run("delete", SOUTHWARD)
     with watching(controller, SOUTHWARD):
@@ -207,15 +214,7 @@ def test_apply_replaces_a_dead_junction_and_watch_goes_around_one(network, contr
         with binding_sid_taken(network, controller, "F"):
             eventually(lambda: "F" not in {segment["router"] for segment in deployed(controller)})
             assert {segment["state"] for segment in deployed(controller)} == {"up"}
-
-
-@contextmanager
-def without_mpted(router):
-    router.stop_daemon("mpted", signal.SIGKILL)
-    try:
-        yield
-    finally:
-        router.start_daemons("mpted")
+            expect_delivery(network, "A", "H", FLOWS)
 
 
 def test_watch_goes_around_a_junction_for_as_long_as_its_mpted_is_dead(network, controller):
@@ -225,9 +224,10 @@ def test_watch_goes_around_a_junction_for_as_long_as_its_mpted_is_dead(network, 
     with watching(controller, SOUTHWARD):
         eventually(lambda: routers() == {"A", "C", "F"})
         # G only passes labels on, so it stays in use. Without it there would be no path.
-        with without_mpted(network["G"]), without_mpted(network["F"]):
+        with killed(network["G"], "mpted"), killed(network["F"], "mpted"):
             eventually(lambda: routers() == {"A"})
             assert {segment["state"] for segment in deployed(controller)} == {"up"}
+            expect_delivery(network, "A", "H", FLOWS)
         eventually(lambda: controller.json("plan", SOUTHWARD)["change"] == "none")
         assert routers() == {"A", "C", "F"}
 
@@ -246,6 +246,7 @@ def test_watch_removes_a_junction_that_lost_its_ways_out_and_brings_it_back(netw
         for port in ("F-D", "G-D"):
             network.set_link(port, up=False)
         eventually(lambda: routers() == {"C"} and ingress_lists() == 1)
+        expect_delivery(network, "A", "H", FLOWS)
 
         for port in ("F-D", "G-D"):
             network.set_link(port, up=True)
@@ -271,6 +272,7 @@ def test_watch_outlives_an_egress_and_overloads_a_link_sooner_than_drop_traffic(
         for port in ports_of_b:
             network.set_link(port, up=False)
         eventually(lambda: first_hops() == [["A-D"]])
+        expect_delivery(network, "A", "D", FLOWS)
     assert "warning: bandwidth: A -> D would carry 15g but has 10g" in capfd.readouterr().err
     refused = controller.attempt("apply", wish)
     assert refused.returncode == 1 and re.search(

@@ -2,13 +2,13 @@
 """mpted on one router of a square, with each IGP: resolution, refusals and state."""
 
 import json
-import os
 import re
 import signal
-from contextlib import contextmanager
 
 import pytest
 from operating import documented_errors, notifications, reload, running
+from outages import frozen
+from packets import expect_delivery, flowing, lossless, outage_ms
 
 from harness import eventually, expect_json, running_network
 from labkit import mpte
@@ -21,6 +21,8 @@ SID = {router: mpte.node_sid(SQUARE, router) for router in SQUARE.routers}
 IMPLICIT_NULL = 3
 TO_B = SQUARE.address("B-A")
 TO_C = SQUARE.address("C-A")
+NO_TRAFFIC = {"packets": "0", "bytes": "0"}
+FLOWS = ["192.0.2.1"]
 
 EVERY_COMMAND = f"""\
 mpls mpte
@@ -96,6 +98,11 @@ def junction(a, lines, color=100):
     a.load(f"mpls mpte\n junction color {color}\n{lines}\n exit\nexit\n")
 
 
+def steer(a, way, color=50):
+    policy = f"policy color {color} endpoint 0.0.0.0\nroute 192.0.2.0/24"
+    a.configure(f"mpls mpte\n{policy}\nsegment-list 1 {way}")
+
+
 def expect_junction(a, **expected):
     return expect_json(a, "show mpls mpte junction", {"junctions": [expected]})["junctions"][0]
 
@@ -129,6 +136,12 @@ def test_node_sids_bring_their_ecmp_and_lists_follow_the_igp(network, a):
     eventually(lambda: entry(a, 24000) == {(TO_B, (SID["D"], 30000)): 2, (TO_B, (30001,)): 3})
     network.set_link("D-C", up=True)
     eventually(lambda: entry(a, 24000) == both)
+
+
+def test_an_ipv6_route_is_carried_over_ipv4_next_hops(network, a):
+    policy = "policy color 50 endpoint 0.0.0.0\nroute 2001:db8:99::/64"
+    a.configure(f"mpls mpte\n{policy}\nsegment-list 1 labels {SID['D']}")
+    expect_delivery(network, "A", "D", ["2001:db8:99::1"])
 
 
 def test_the_controller_deploys_over_each_igp_and_family(network, a, tmp_path):
@@ -266,7 +279,7 @@ def test_every_show_fits_100_columns_and_loses_nothing(a):
     for whole in (
         f"via {far}, labels {labels}",
         f"to {TO_B} on A-B, push {labels}",
-        f"Warning: Linux cannot route {route} to the IPv4 next hops of color 4294967294",
+        route,
         f"Router {SQUARE.loopback('D')}",
     ):
         assert whole in " ".join(text.split())
@@ -288,7 +301,7 @@ def test_state_is_in_yang(a):
     a.load(EVERY_COMMAND)
     expect_junction(a, state="up")
     tree = yang_tree(a)
-    state = {"status": "up", "binding-sid": 24000, "binding-sid-allocated": False}
+    state = {"status": "up", "binding-sid": 24000, "binding-sid-allocated": False, **NO_TRAFFIC}
     assert tree["junction"][0]["state"] == state
     shares = [float(each["state"]["share"]) for each in tree["junction"][0]["segment-list"]]
     assert shares == [0.75, 0.25, 0]
@@ -301,24 +314,24 @@ def test_state_is_in_yang(a):
 
 @one_igp
 def test_yang_has_the_advertised_depth_the_warnings_and_an_allocated_binding_sid(a):
-    routes = ["2001:db8:1::/64", "2001:db8:2::/64"]
+    outranked = "10.0.12.0/24"
     junction(a, f"segment-list 1 via {TO_B}")
     a.configure(f"""mpls mpte
          policy color 50 endpoint 10.255.0.4
-          route {routes[0]}
-          route {routes[1]}
-          segment-list 1 via {TO_B} labels 30000""")
+          route {outranked}
+          segment-list 1 via {TO_C} labels 30000""")
     up = [{"state": "up"}]
-    shown = expect_json(a, "show mpls mpte", {"junctions": up, "policies": up})
+    expect_json(a, "show mpls mpte", {"junctions": up, "policies": up})
+    eventually(lambda: outranked in str(a.json("show mpls mpte")["warnings"]))
 
     state = yang_tree(a, "/state")["state"]
-    assert state == {"maximum-sid-depth": 8, "warning": shown["warnings"]}
-    assert state["warning"][-2:] == [
-        f"Linux cannot route {route} to the IPv4 next hops of color 50" for route in routes
-    ]
+    assert (state["maximum-sid-depth"], state["warning"]) == (
+        8,
+        a.json("show mpls mpte")["warnings"],
+    )
     tree = yang_tree(a)
     assert tree["junction"][0]["state"]["binding-sid-allocated"] is True
-    assert tree["policy"][0]["state"] == {"status": "up"}
+    assert tree["policy"][0]["state"] == {"status": "up", **NO_TRAFFIC}
 
 
 @one_igp
@@ -374,16 +387,6 @@ def test_a_stack_beyond_the_advertised_depth_is_down_with_the_cause(a):
     expect_junction(a, state="down", segmentLists=[{"reason": reason}])
 
 
-@contextmanager
-def frozen(router, daemon):
-    pid = router.pid(daemon)
-    os.kill(pid, signal.SIGSTOP)
-    try:
-        yield
-    finally:
-        os.kill(pid, signal.SIGCONT)
-
-
 def test_ti_lfa_backups_reach_zebra_and_carry_the_list_until_the_igp_converges(network, a):
     command, target = network.ti_lfa
     junction(a, f"binding-sid 24000\nsegment-list 1 labels {SID[target]} 30000")
@@ -403,9 +406,14 @@ def test_ti_lfa_backups_reach_zebra_and_carry_the_list_until_the_igp_converges(n
     if target == "B":
         backups = set(entry(a, 24000, "backupNexthops"))
         assert set(entry(a, 24000)) == {(TO_B, (30000,))}
-        with frozen(a, "isisd"):
-            network.set_link("B-A", up=False)
+        steer(a, f"labels {SID['B']}")
+        with flowing(network, "A", "B", FLOWS) as stream, frozen(a, "isisd"):
+            with frozen(a, "mpted"):
+                network.set_link("B-A", up=False)
+                outage_ms(stream)
+                assert stream.report().lost == 0
             eventually(lambda: set(entry(a, 24000)) == backups)
+            assert stream.report().lost == 0
         network.set_link("B-A", up=True)
     a.configure(command.format("no "))
 
@@ -414,11 +422,11 @@ def test_ti_lfa_backups_reach_zebra_and_carry_the_list_until_the_igp_converges(n
 def test_a_failed_list_is_dropped_and_a_prefix_falls_to_the_next_policy(network, a):
     junction(a, f"binding-sid 24000\nsegment-list 1 via {TO_B}\nsegment-list 2 via {TO_C}")
     for color, via in ((50, TO_B), (51, TO_C)):
-        policy = f"policy color {color} endpoint 0.0.0.0\nroute 192.0.2.0/24"
-        a.configure(f"mpls mpte\n{policy}\nsegment-list 1 via {via} labels 30000")
+        steer(a, f"via {via} labels {SID['D']}", color)
 
     def expect_route(via):
         expect_json(a, "show ip route", {"192.0.2.0/24": [{"nexthops": [{"ip": via}]}]})
+        expect_delivery(network, "A", "D", FLOWS)
 
     expect_route(TO_B)
     network.set_link("B-A", up=False)
@@ -431,17 +439,21 @@ def test_a_failed_list_is_dropped_and_a_prefix_falls_to_the_next_policy(network,
 
 
 @one_igp
-def test_after_zebra_restarts_a_list_that_starts_with_a_sid_waits_for_the_igp(a):
+def test_after_zebra_restarts_a_list_that_starts_with_a_sid_keeps_its_next_hops(network, a):
     junction(a, f"binding-sid 24000\nsegment-list 1 labels {SID['D']} 30000")
+    steer(a, f"labels {SID['D']}")
     expect_junction(a, state="up")
 
-    a.restart_daemon("zebra", signal.SIGKILL)
-    reason = f"the IGP has no node or adjacency SID {SID['D']} on this router"
-    expect_junction(a, state="down", segmentLists=[{"reason": reason}])
+    with lossless(network, "A", "D", FLOWS):
+        a.restart_daemon("zebra", signal.SIGKILL)
+        eventually(lambda: {labels for _, labels in entry(a, 24000)} == {(SID["D"], 30000)})
+        assert not entry(a, SID["D"])
+        expect_junction(a, state="up")
 
     a.restart_daemon("ospfd")
+    eventually(lambda: entry(a, SID["D"]))
     expect_junction(a, state="up")
-    assert {labels for _, labels in entry(a, 24000)} == {(SID["D"], 30000)}
+    expect_delivery(network, "A", "D", FLOWS)
 
 
 @one_igp

@@ -1,16 +1,18 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Packets through Multipath TE in a real MPLS kernel: the examples of the draft."""
+"""Packets through Multipath TE on real routers: the examples of the draft."""
 
 import json
-import re
-import sys
+import signal
+import time
 
 import pytest
-from test_mpte_controller import NORTHWARD, REWEIGHTED, SOUTHWARD, wrapper
+from packets import lossless
+from test_mpte_controller import FLOWS, NORTHWARD, REWEIGHTED, SOUTHWARD, wrapper
 
 from harness import eventually, running_network
 from labkit import mpte
 from labkit.mpte import FIGURE_1, node_sid
+from labkit.tap import Tap
 
 pytestmark = pytest.mark.forwarding
 
@@ -23,15 +25,6 @@ FIGURE_1_SHARES = {
     **dict.fromkeys(["F-H", "G-H"], 7 / 24),
 }
 POLICY = "policy color 50 endpoint 10.255.0.8"
-# Sends five empty IP packets to 198.18.0.1 for each argument, which is SOURCE,PROTOCOL.
-SEND = """
-import socket, struct, sys
-raw = socket.socket(socket.AF_INET, socket.SOCK_RAW, socket.IPPROTO_RAW)
-for source, protocol in (word.split(",") for word in sys.argv[1:] * 5):
-    addresses = socket.inet_aton(source) + socket.inet_aton("198.18.0.1")
-    header = struct.pack("!B7xBB2x", 0x45, 64, int(protocol)) + addresses
-    raw.sendto(header, ("198.18.0.1", 0))
-"""
 
 
 class Draft:
@@ -90,8 +83,8 @@ def draft(network):
     return Draft(network)
 
 
-def assert_shares(network, expected):
-    with mpte.traffic(network) as traffic:
+def assert_shares(network, expected, same_addresses=False):
+    with mpte.traffic(network, same_addresses=same_addresses) as traffic:
         shares = mpte.measure_shares(network, traffic)
     print({link: round(100 * share, 1) for link, share in shares.items() if share > 0.005})
     assert shares == pytest.approx({link: expected.get(link, 0) for link in shares}, abs=TOLERANCE)
@@ -102,52 +95,42 @@ def test_figure_1_splits_as_the_weights_say(network, draft):
     assert_shares(network, FIGURE_1_SHARES)
 
 
-def test_linux_hashes_addresses_and_not_ports(network, draft):
+def test_flows_that_differ_only_in_a_port_split_as_well(network, draft):
     draft.steer(draft.OWN)
-    with mpte.traffic(network, flows=200, same_addresses=True) as traffic:
-        shares = mpte.measure_shares(network, traffic)
-    assert all(share < 0.1 or share > 0.9 for share in shares.values()), shares
+    assert_shares(network, FIGURE_1_SHARES, same_addresses=True)
 
 
-def test_a_prefix_hashes_the_source_and_ports_only_with_hash_policy_1(network, draft):
+def test_each_junction_and_list_counts_what_it_carried(network, draft):
+    def counts():
+        (policy,) = network["A"].json("show mpls mpte policy")["policies"]
+        (at_c,) = network["C"].json("show mpls mpte junction color 100")["junctions"]
+        to_c = policy["segmentLists"][1]
+        for each in (policy, at_c):
+            assert each["packets"] == sum(part["packets"] for part in each["segmentLists"])
+        return policy["packets"], to_c["packets"], at_c["packets"], to_c["bytes"]
+
+    def steady():
+        return (first := counts()) == (time.sleep(0.3) or counts()) and first
+
     draft.steer(draft.OWN)
-    a = network["A"]
-    sources = [f"from 198.19.0.{n} sport 1000" for n in range(1, 101)]
-    ports = [f"from 198.19.0.1 sport {1000 + n}" for n in range(100)]
-
-    def ways_out(flows):
-        lookups = "".join(
-            f"route get 198.18.0.1 {flow} dport 9 ipproto udp iif A-B\n" for flow in flows
-        )
-        return set(re.findall(r" dev (\S+)", a.run(["ip", "-batch", "-"], lookups)))
-
-    assert ways_out(sources) == {"A-B", "A-C", "A-D"}
-    assert len(ways_out(ports)) == 1
-    a.run("echo 1 > /proc/sys/net/ipv4/fib_multipath_hash_policy")
-    try:
-        assert ways_out(ports) == {"A-B", "A-C", "A-D"}
-    finally:
-        a.run("echo 0 > /proc/sys/net/ipv4/fib_multipath_hash_policy")
-
-
-def test_a_label_hashes_the_source_and_the_protocol(network, draft):
-    to_c = f"{draft.adjacency['A-C']} {draft.OWN['C']}"
-    draft.configure("A", f"{POLICY}\n route {mpte.STEERED}\n{draft.lists([to_c] * 3)}exit")
-
-    def sent_by_c():
-        links = json.loads(network["C"].run(["ip", "-json", "-statistics", "link"]))
-        return {link["ifname"]: link["stats64"]["tx"]["packets"] for link in links}
-
-    def ways_out(flows):
-        before = sent_by_c()
-        network["A"].run([sys.executable, "-IS", "-c", SEND, *flows])
-        after = sent_by_c()
-        # Each of these should get 125 of the 500 packets. The IGP sends a few too.
-        return {link for link in ("C-B", "C-F", "C-G") if after[link] - before[link] > 40}
-
-    assert len(ways_out(["198.19.0.1,150"] * 100)) <= 1
-    assert len(ways_out(f"198.19.0.{n},150" for n in range(1, 101))) == 3
-    assert len(ways_out(f"198.19.0.1,{n}" for n in range(150, 250))) == 3
+    before = eventually(steady)
+    with Tap(network["A"], "A-C") as tap:
+        with mpte.traffic(network, flows=100) as traffic:
+            traffic.wait_until_flowing()
+            # New weights rewrite both entries.
+            draft.configure(
+                "A",
+                f"{POLICY}\n segment-list 1 weight 2 labels {draft.ways('A', draft.OWN)[0]}\nexit",
+            )
+            traffic.wait_until_flowing()
+        sent = [packet for packet in tap.packets() if packet.outgoing and packet.labels]
+    total, to_c, at_c, size = (
+        now - old for now, old in zip(eventually(steady), before, strict=True)
+    )
+    assert total > to_c == at_c == len(sent) > 0
+    assert size == sum(packet.size for packet in sent)
+    tree = json.loads(network["C"].vtysh("show mgmt get-data /frr-mpted:mpte"))["frr-mpted:mpte"]
+    assert int(tree["junction"][0]["state"]["packets"]) == before[2] + at_c
 
 
 def test_local_changes_of_section_10_1_1_lose_no_packet(network, draft):
@@ -226,3 +209,17 @@ def test_c_forwards_with_three_of_its_four_ways_out_cut(network, draft):
     assert shares["C-D"] > 0.9
     junction = network["C"].json("show mpls mpte junction color 200")["junctions"][0]
     assert [each["state"] for each in junction["segmentLists"]] == ["down", "down", "down", "up"]
+    for port in ("F-C", "G-C", "B-C"):
+        network.set_link(port, up=True)
+
+
+# Last, since FRR's IGPs do not give a new zebra their labels.
+@pytest.mark.parametrize("daemon", ["mpted", "zebra"])
+def test_a_restart_at_the_ingress_or_a_junction_loses_no_packet(network, draft, daemon):
+    network["A"].load(f"mpls mpte\n no {POLICY}\nexit\n")
+    to_d = draft.lists([f"{draft.adjacency['A-D']} {draft.OWN['D']}"])
+    draft.configure("A", f"{POLICY}\n route {mpte.STEERED}\n{to_d}exit")
+    with lossless(network, "A", "H", FLOWS):
+        for name in "AD":
+            network[name].restart_daemon(daemon, signal.SIGKILL)
+            draft.configure(name, "")

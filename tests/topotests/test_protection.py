@@ -5,6 +5,7 @@ The LSPs run A-B-C-D, as in RFC 9705 figure 1. B protects them from the loss of 
 """
 
 import re
+import time
 from collections import Counter
 from contextlib import contextmanager
 
@@ -14,16 +15,19 @@ from lsps import (
     HELLO_INTERVAL,
     events_of,
     expect_lsps,
+    expect_traffic,
     explicit_paths,
     lsps_of,
-    outage_ms,
     router_config,
     traffic_in_both_families,
     tunnels,
 )
 from operating import expect_text
+from outages import frozen, main_thread_held
+from packets import expect_no_loss, flowing, outage_ms
 
 from harness import eventually, expect_json, running_network
+from labkit.fib import FibClient, via
 from labkit.tap import Tap
 from labkit.topology import Topology
 
@@ -108,6 +112,7 @@ def expect_protected(network, capable=LSPS):
     expect_lsps(network["A"], ingress=LSPS)
     expect_lsps(network["D"], egress=LSPS + BYPASSES)
     eventually(protected)
+    expect_traffic(network, "A", "D", PER_FAMILY)
 
 
 @pytest.fixture
@@ -144,13 +149,15 @@ def revive_c(network):
     router.start(router.config_file.read_text())
 
 
-def expect_repaired(network, summary_merges=LSPS):
+def expect_repaired(network, summary_merges=LSPS, check_traffic=True):
     events = {"merges": LSPS, "summaryMerges": summary_merges}
     expect_json(network["D"], "show mpls rsvp counters", {"events": events})
     eventually(lambda: protection_at_b(network) == {"in-use": LSPS})
     assert events_of(network["B"])["repairFailures"] == 0
     tunnels_at_a = network["A"].json("show mpls rsvp tunnel")["tunnels"]
     assert [tunnel["state"] for tunnel in tunnels_at_a.values()] == ["up"] * LSPS
+    if check_traffic:
+        expect_traffic(network, "A", "D", PER_FAMILY)
 
 
 def c_as_seen_by_b(network):
@@ -262,21 +269,21 @@ def test_teardown_during_repair_leaves_nothing(network):
 
 @contextmanager
 def backup_signalling_withheld(network):
-    """F takes no Path or Srefresh from B, and no Bundle but those for D, which hold the tears."""
+    """F gets no Path or Srefresh from B, and no Bundle but those for D, which hold the tears."""
     rules = f"""table netdev withhold {{
-        chain from_b {{
-            type filter hook ingress device "F-B" priority 0
+        chain to_f {{
+            type filter hook egress device "B-F" priority 0
             meta l4proto 46 @th,8,8 {{ 1, 15 }} drop
             meta l4proto 46 @th,8,8 12 ip daddr != {TOPOLOGY.loopback("D")} drop
             meta l4proto 46 @th,8,8 12 ip6 daddr != {TOPOLOGY.loopback("D", ipv6=True)} drop
         }}
     }}
     """
-    network["F"].run(["nft", "-f", "-"], stdin=rules)
+    network["B"].run(["nft", "-f", "-"], stdin=rules)
     try:
         yield
     finally:
-        network["F"].run("nft delete table netdev withhold")
+        network["B"].run("nft delete table netdev withhold")
 
 
 def test_teardown_before_the_backup_is_signalled_takes_a_remote_tear(network):
@@ -288,6 +295,7 @@ def test_teardown_before_the_backup_is_signalled_takes_a_remote_tear(network):
         assert events_of(network["C"])["conditionalTearsSent"] == LSPS
         assert len(detail_of(network["D"], "egress")) == LSPS
         assert events_of(network["B"])["remoteTearsSent"] == 0
+        expect_traffic(network, "A", "D", PER_FAMILY)
 
         tear_down(network)
         assert events_of(network["B"])["remoteTearsSent"] >= LSPS
@@ -408,7 +416,7 @@ def test_bfd_repairs_a_failure_that_leaves_the_carrier_up(network, silence):
 def expect_traffic_survives(network, break_something, detection_ms=0):
     with traffic_in_both_families(network, "A", "D", PER_FAMILY) as streams:
         break_something()
-        expect_repaired(network)
+        expect_repaired(network, check_traffic=False)
         outages = [outage_ms(stream) for stream in streams]
         print(f"Outages in ms: {outages}")
         assert max(outages) < detection_ms + REPAIR_MS
@@ -433,10 +441,42 @@ def test_traffic_moves_to_the_bypass_when_bfd_fails(network, silence):
 
 
 @pytest.mark.forwarding
+def test_bfd_repairs_without_rsvpd_and_without_zebras_main_thread(network, silence):
+    with (
+        traffic_in_both_families(network, "A", "D", PER_FAMILY) as streams,
+        frozen(network["B"], "rsvpd"),
+        main_thread_held(network["B"], "zebra"),
+    ):
+        silence()
+        for stream in streams:
+            assert 0 < outage_ms(stream) < BFD_DETECTION_MS + REPAIR_MS
+    expect_repaired(network)
+
+
+@pytest.mark.forwarding
+def test_another_daemons_traffic_stays_on_its_backup_while_bfd_is_down(network, silence):
+    """rsvpd is done with the failed next hop once its own LSPs are rewritten."""
+    prefix, bypass = "192.0.2.1", lsps_of(network["B"], "ingress")[0]
+    to_c = via(TOPOLOGY, "B-C", [lsps_of(network["C"])[0]["inLabel"]])
+    with FibClient(network["B"], "mpte") as client:
+        client.do(f"route {prefix} {to_c} +{via(TOPOLOGY, 'B-F', [bypass['outLabel']])}")
+        with flowing(network, "B", "D", [prefix]) as stream:
+            silence()
+            expect_repaired(network)
+            outage_ms(stream)
+            time.sleep(2)
+            expect_no_loss(stream)
+
+
+@pytest.mark.forwarding
 def test_backup_path_goes_through_the_bypass_where_ip_has_no_route(network):
     network["D"].configure("mpls rsvp\n no summary-frr")
     expect_protected(network, capable=0)
     network["B"].configure(static_routes("B", only_to="D").replace("ip", "no ip"))
+    for ipv6 in FAMILIES.values():
+        show = f"ip -{6 if ipv6 else 4} route show {TOPOLOGY.loopback('D', ipv6)}"
+        eventually(lambda show=show: not network["B"].run(show))
+    expect_protected(network, capable=0)
     with Tap(network["B"], "B-F") as tap:
         fail(network, "link")
         expect_repaired(network, summary_merges=0)
@@ -446,7 +486,6 @@ def test_backup_path_goes_through_the_bypass_where_ip_has_no_route(network):
     network["D"].configure("mpls rsvp\n summary-frr")
 
 
-# Last, since C is slow to start again in the guest.
 @pytest.mark.forwarding
 def test_traffic_moves_to_the_bypass_when_the_node_dies(network, bfd):
     expect_traffic_survives(network, lambda: crash_c(network), BFD_DETECTION_MS)

@@ -5,13 +5,13 @@ import ctypes
 import os
 import signal
 import socket
-import subprocess
 from contextlib import contextmanager
 
 import pytest
 from lsps import (
     FAMILIES,
     expect_lsps,
+    expect_traffic,
     label_table,
     lsps_of,
     router_config,
@@ -19,16 +19,17 @@ from lsps import (
     traffic_in_both_families,
     tunnels,
 )
+from packets import expect_no_loss
 
 from harness import eventually, expect_json, running_network
-from labkit.build import in_guest
+from labkit.tap import Tap
 from labkit.topology import Topology
 
 TOPOLOGY = Topology("A-B B-C")
 PER_FAMILY = 2
 LSPS = PER_FAMILY * len(FAMILIES)
 ROLES = {"A": "ingress", "B": "transit", "C": "egress"}
-GRACEFUL = f" graceful-restart\n graceful-restart recovery-time {15 if in_guest() else 3}\n"
+GRACEFUL = " graceful-restart\n graceful-restart recovery-time 3\n"
 CONFIGS = {
     "A": router_config(TOPOLOGY, "A", GRACEFUL + tunnels(TOPOLOGY, "ABC", PER_FAMILY)),
     "B": router_config(TOPOLOGY, "B", GRACEFUL),
@@ -42,10 +43,22 @@ def started():
         yield network
 
 
-def expect_all_up(network):
+def expect_signalled(network):
     for name, role in ROLES.items():
         expect_lsps(network[name], **{role: LSPS})
     eventually(lambda: len(steered_routes(network["A"])) == LSPS)
+
+
+def expect_all_up(network):
+    expect_signalled(network)
+    expect_traffic(network, "A", "C", PER_FAMILY)
+
+
+@contextmanager
+def without_loss(network):
+    with traffic_in_both_families(network, "A", "C", PER_FAMILY) as streams:
+        yield
+        expect_no_loss(*streams)
 
 
 def expect_all_down(network):
@@ -78,50 +91,27 @@ def labels_everywhere(network):
     return signalled, pushed, label_table(network["B"])
 
 
-def restart_gracefully(network, name, how):
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM], ids=["kill", "stop"])
+@pytest.mark.parametrize("name", ROLES)
+def test_graceful_restart_changes_no_label_and_loses_no_packet(network, name, how):
     before = labels_everywhere(network)
-    network[name].restart_daemon("rsvpd", how)
-    expect_lsps(network[name], **{ROLES[name]: LSPS})
-    expect_json(network[name], "show mpls rsvp summary", {"gracefulRestart": "ready"})
-    expect_all_up(network)
+    with without_loss(network):
+        network[name].restart_daemon("rsvpd", how)
+        expect_lsps(network[name], **{ROLES[name]: LSPS})
+        expect_json(network[name], "show mpls rsvp summary", {"gracefulRestart": "ready"})
+        expect_signalled(network)
     assert labels_everywhere(network) == before
 
 
-@pytest.mark.parametrize(
-    ("name", "how"), [("A", signal.SIGKILL), ("B", signal.SIGTERM), ("C", signal.SIGKILL)]
-)
-def test_graceful_restart_changes_no_label(network, name, how):
-    restart_gracefully(network, name, how)
+def test_label_change_loses_no_packet(network):
+    def last_labels():
+        return {packet.labels for packet in tap.packets() if packet.protocol == socket.IPPROTO_UDP}
 
-
-@pytest.mark.forwarding
-def test_killing_rsvpd_at_ingress_transit_and_egress_loses_no_packet(network):
-    with traffic_in_both_families(network, "A", "C", PER_FAMILY) as streams:
-        for name, role in ROLES.items():
-            restart_gracefully(network, name, signal.SIGKILL)
-            assert [stream.report().lost for stream in streams] == [0, 0], role
-
-
-@pytest.mark.forwarding
-def test_label_change_keeps_the_kernel_entry_and_teardown_removes_it(network):
-    def kernel_labels():
-        return network["B"].run("ip -f mpls route")
-
-    watch = network["B"].popen(["ip", "-f", "mpls", "monitor", "route"], stdout=subprocess.PIPE)
-    with traffic_in_both_families(network, "A", "C", PER_FAMILY) as streams:
+    with without_loss(network), Tap(network["C"], "C-B") as tap:
         network["C"].configure("mpls rsvp\n explicit-null")
-        eventually(lambda: kernel_labels().count(" as to ") == LSPS)
+        eventually(lambda: last_labels() == {(0,), (2,)})
         network["C"].configure("mpls rsvp\n no explicit-null")
-        eventually(lambda: " as to " not in kernel_labels())
-        assert [stream.report().lost for stream in streams] == [0, 0]
-    watch.terminate()
-    changes = watch.communicate()[0].decode()
-    assert changes.count(" as to ") >= LSPS
-    assert "Deleted" not in changes
-
-    network["A"].configure("no mpls rsvp")
-    eventually(lambda: not kernel_labels())
-    network["A"].load(CONFIGS["A"])
+        eventually(lambda: last_labels() == {()})
 
 
 def test_label_of_an_lsp_torn_down_meanwhile_is_dropped_after_recovery(network):
@@ -156,17 +146,19 @@ def test_stopping_without_graceful_restart_tells_the_neighbors(network):
 
 
 @pytest.mark.parametrize("name", ["A", "B"])
-def test_zebra_gets_everything_back_after_its_restart(network, name):
+def test_zebra_gets_everything_back_after_its_restart_and_no_packet_is_lost(network, name):
     before = labels_everywhere(network)
-    network[name].restart_daemon("zebra", signal.SIGKILL)
-    # Until rsvpd has reconnected, zebra shows the routes that it has found in the kernel.
-    eventually(lambda: labels_everywhere(network) == before)
-    expect_all_up(network)
+    with without_loss(network):
+        network[name].restart_daemon("zebra", signal.SIGKILL)
+        # Until rsvpd has reconnected, zebra shows the routes that it has found in the kernel.
+        eventually(lambda: labels_everywhere(network) == before)
+        expect_signalled(network)
 
 
 def test_mgmtd_restart_disturbs_nothing_and_configuration_works_again(network):
     before = labels_everywhere(network)
-    network["A"].restart_daemon("mgmtd", signal.SIGKILL)
+    with without_loss(network):
+        network["A"].restart_daemon("mgmtd", signal.SIGKILL)
     assert labels_everywhere(network) == before
     network["A"].configure("mpls rsvp\n no tunnel T1-v4")
     expect_lsps(network["B"], transit=LSPS - 1)
@@ -238,7 +230,7 @@ def test_renamed_interface_has_rsvp_under_the_configured_name_only(network):
     rename("B-C", "other")
     eventually(lambda: "not enabled on other" in network["B"].vtysh("show mpls rsvp warnings"))
     expect_all_down(network)
-    network["B"].configure("mpls rsvp\n interface other")
+    network["B"].configure("interface other\n mpls enable\nmpls rsvp\n interface other")
     expect_all_up(network)
     network["B"].configure("mpls rsvp\n no interface other")
     expect_all_down(network)

@@ -12,9 +12,9 @@ from contextlib import contextmanager
 
 import pytest
 from operating import documented_errors, expect_text, notifications, reload, rpc, yang_state
+from packets import expect_delivery
 
 from harness import eventually, expect_json, running_network
-from labkit.router import kernel_has_mpls
 from labkit.topology import Topology
 
 TOPOLOGY = Topology("A-B B-C B-D C-D")
@@ -305,7 +305,7 @@ def test_preemption_is_notified(network):
 
 
 def test_reload_touches_only_what_changed(network):
-    head, config = network["A"], f"hostname A\n{config_of('A')}"
+    head, config = network["A"], network.preamble("A") + config_of("A")
     before, reroutes = lsp_ids(head), tunnel(head, "MAIN")["reroutes"]
 
     reload(head, config)
@@ -386,22 +386,11 @@ def test_forwarding_off_is_explained(network):
         network["D"].run("sysctl net.ipv4.conf.D-B.forwarding=1")
 
 
-@pytest.mark.forwarding
-def test_mpls_input_off_is_explained():
-    topology = Topology("A-B")
-    with running_network(topology, {"A": topology.rsvp("A")}) as network:
-        expect_json(
-            network["A"], "show mpls rsvp interface", {"interfaces": {"A-B": {"state": "up"}}}
-        )
-        assert network["A"].json("show mpls rsvp summary")["problems"] == []
-        network["A"].run("sysctl net.mpls.conf.A-B.input=0")
-        expect_text(network["A"], "interface", r"Problem: .*(mpls enable|\.input)")
-        eventually(lambda: "A-B: MPLS input is off" in network["A"].log("rsvpd"))
-
-
-def test_kernel_without_mpls_is_logged(network):
-    logged = "B-D: the kernel does not forward MPLS" in network["B"].log("rsvpd")
-    assert logged == (not kernel_has_mpls())
+def test_mpls_input_off_is_explained(network):
+    assert network["D"].json("show mpls rsvp summary")["problems"] == []
+    with changed(network["D"], "mpls disable", "mpls enable", "interface D-B"):
+        expect_text(network["D"], "interface", r"Problem: .*mpls enable")
+        eventually(lambda: "D-B: MPLS input is off" in network["D"].log("rsvpd"))
 
 
 def test_missing_te_export_is_explained(network):
@@ -417,6 +406,7 @@ def test_repair_and_neighbor_loss_are_notified(network):
         network.set_link("C-B", up=False)
         heard.expect("local-repair", interface="B-C", address=TOPOLOGY.address("C-B"), lsps=1)
         assert heard.expect("neighbor-lost", address=TOPOLOGY.address("C-B"))["reason"]
+    expect_delivery(network, "A", "C", ["192.0.2.1"])
     (code,) = eventually(
         lambda: re.findall(r"EC (\d+)\] neighbor .* lost", router.log("rsvpd"))[-1:]
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from lsps import (
     expect_lsps,
+    expect_traffic,
     label_table,
     lsps_of,
     router_config,
@@ -37,6 +38,7 @@ def expect_both_tunnels(network):
     expect_lsps(network["B"], transit=2)
     expect_lsps(network["C"], transit=2)
     expect_lsps(network["D"], egress=2)
+    expect_traffic(network, "A", "D", 1)
 
 
 @pytest.fixture
@@ -69,6 +71,7 @@ def test_explicit_null_changes_only_the_last_label(network):
     before = label_table(network["B"])
     network["D"].configure("mpls rsvp\n explicit-null")
     eventually(lambda: last_labels() == EXPLICIT_NULLS)
+    expect_traffic(network, "A", "D", 1)
     network["D"].configure("mpls rsvp\n no explicit-null")
     eventually(lambda: last_labels() == {IMPLICIT_NULL})
     assert label_table(network["B"]) == before

@@ -9,6 +9,8 @@ A --- B --- C --- D      The tunnels keep to the top row, as the links of E are 
 import pytest
 from engineering import (
     IGPS,
+    STEERED_FLOWS,
+    STEERING,
     changed,
     expect_tunnel,
     expect_unreserved,
@@ -21,6 +23,7 @@ from engineering import (
     temporary_tunnels,
     wait_for_links,
 )
+from packets import flowing, lossless, outage_ms
 
 from harness import eventually, running_network
 from labkit.topology import Topology
@@ -164,15 +167,31 @@ def test_bypass_without_the_bandwidth_is_better_than_none(network, tunnel):
 
 
 def test_link_is_protected_while_there_is_no_way_around_the_node(network, tunnel):
-    tunnel("T", "protection node")
+    tunnel("T", "protection node", STEERING)
     lsp_id = expect_tunnel(network["A"], "T", hops=hops_of(TOPOLOGY, "ABCD"))["lspId"]
     expect_protection(network, "T", expect_bypass(network, hops=AROUND_C), "node")
 
-    network.set_link("D-E", up=False)
-    expect_protection(network, "T", expect_bypass(network, destination=C, hops=SHORT))
+    with lossless(network, "A", "D", STEERED_FLOWS):
+        network.set_link("D-E", up=False)
+        expect_protection(network, "T", expect_bypass(network, destination=C, hops=SHORT))
 
-    network.set_link("D-E", up=True)
-    bypass = expect_bypass(network, destination=D, hops=AROUND_C, protectedNode=C)
-    expect_protection(network, "T", bypass, "node")
+        network.set_link("D-E", up=True)
+        bypass = expect_bypass(network, destination=D, hops=AROUND_C, protectedNode=C)
+        expect_protection(network, "T", bypass, "node")
     expect_tunnel(network["A"], "T", lspId=lsp_id)
+    wait_for_links(network, "B", LINKS)
+
+
+def test_bypass_that_has_moved_carries_the_traffic_at_a_cut(network, tunnel):
+    """The tunnel may not leave the top row, so nothing but the bypass can deliver."""
+    tunnel("T", "protection link", f"exclude node {TOPOLOGY.loopback('E')}", STEERING)
+    expect_bypass(network, hops=SHORT, protectedLsps=1)
+    with flowing(network, "A", "D", STEERED_FLOWS) as stream:
+        with sharing_an_srlg(network, "B", "B-C", "E-C"):
+            network["B"].vtysh("mpls rsvp reoptimize")
+            expect_protection(network, "T", expect_bypass(network, hops=LONG, protectedLsps=1))
+            network.set_link("C-B", up=False)
+            eventually(lambda: lsps_named(network["B"], "T")[0]["protection"] == "in-use")
+            outage_ms(stream)
+        network.set_link("C-B", up=True)
     wait_for_links(network, "B", LINKS)

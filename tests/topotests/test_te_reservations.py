@@ -23,6 +23,7 @@ from engineering import (
     wait_for_links,
 )
 from lsps import events_of, label_table
+from packets import expect_delivery, lossless
 
 from harness import eventually, running_network
 from labkit.topology import IGP_METRIC, Topology
@@ -32,6 +33,7 @@ DIRECT, DETOUR = hops_of(TOPOLOGY, "ABC"), hops_of(TOPOLOGY, "ABDC")
 B_TO_C = TOPOLOGY.address("B-C")
 NO_DETOUR = f"exclude node {TOPOLOGY.loopback('D')}"
 PREFIX = "192.0.2.0/24"
+FLOWS = ["192.0.2.1"]
 
 
 @pytest.fixture(scope="module", params=IGPS)
@@ -112,7 +114,7 @@ def test_hard_preemption_tears_down_the_least_that_frees_enough(network, tunnel)
         tunnel(name, f"bandwidth {bandwidth}", NO_DETOUR)
         before[name] = expect_tunnel(network["A"], name, hops=DIRECT)["lspId"]
     tunnel("MEDIUM", f"route {PREFIX}")
-    eventually(lambda: route_labels(network["A"], PREFIX))
+    expect_delivery(network, "A", "C", FLOWS)
     events = events_of(network["B"])
 
     tunnel("STRONG", "bandwidth 2.5g", "priority setup 2 hold 2", head="B")
@@ -142,9 +144,10 @@ def test_changed_configuration_is_made_before_break(network, tunnel):
     assert route_labels(head, PREFIX) == {old["outLabel"]}
 
     # A further change replaces the LSP that waits, and is not held back.
-    tunnel("T", "priority setup 6 hold 6")
-    new = expect_tunnel(head, "T", hops=DETOUR, reroutes=1, lastTrigger="configuration")
-    expect_next_hops(network["B"], "T", {new["lspId"]: DETOUR[1]})
+    with lossless(network, "A", "C", FLOWS):
+        tunnel("T", "priority setup 6 hold 6")
+        new = expect_tunnel(head, "T", hops=DETOUR, reroutes=1, lastTrigger="configuration")
+        expect_next_hops(network["B"], "T", {new["lspId"]: DETOUR[1]})
     assert route_labels(head, PREFIX) == {new["outLabel"]} != {old["outLabel"]}
 
 
@@ -178,8 +181,9 @@ def test_failed_new_lsp_leaves_the_old_one_untouched(network, tunnel):
     # B admits the new LSP, and C refuses it.
     hops = "".join(f"  hop {n} {hop}\n" for n, hop in enumerate([*DIRECT, "10.0.77.7"], 1))
     head.load(f"mpls rsvp\n explicit-path BROKEN\n{hops} exit\nexit\n")
-    tunnel("T", "bandwidth 2.5g", "path explicit BROKEN")
-    eventually(lambda: "bad strict node" in expect_tunnel(head, "T")["lastFailure"])
+    with lossless(network, "A", "D", FLOWS):
+        tunnel("T", "bandwidth 2.5g", "path explicit BROKEN")
+        eventually(lambda: "bad strict node" in expect_tunnel(head, "T")["lastFailure"])
 
     expect_next_hops(network["B"], "T", {old["lspId"]: DETOUR[1]})
     eventually(lambda: interface_of(network, "B-C")["reservedBandwidth"] == 0)

@@ -13,6 +13,8 @@ import pytest
 from engineering import (
     FAST_TIMERS,
     IGPS,
+    STEERED_FLOWS,
+    STEERING,
     bgp_config,
     expect_tunnel,
     expect_unreserved,
@@ -22,6 +24,7 @@ from engineering import (
     temporary_tunnels,
 )
 from operating import rpc
+from packets import expect_delivery, lossless
 
 from harness import eventually, expect_json, running_network
 from labkit.topology import IGP_METRIC, Topology
@@ -155,7 +158,7 @@ def test_ipv6_tunnel_takes_a_computed_path(network, tunnel, igp):
 
 
 def test_reservations_reach_other_head_ends_and_preempt(network, tunnel):
-    tunnel("WEAK", "bandwidth 7g", "soft-preemption")
+    tunnel("WEAK", "bandwidth 7g", "soft-preemption", STEERING)
     expect_tunnel(network["A"], "WEAK", hops=BY_C)
     expect_unreserved(network["A"], "10.0.23.2", 3e9)
     assert "unrsv-bw 7 3.75e+08" not in network["B"].vtysh("show running-config")
@@ -165,24 +168,26 @@ def test_reservations_reach_other_head_ends_and_preempt(network, tunnel):
     reason = "needs 3.5g; 10.0.23.2 -> 10.0.23.3 has 3g left at priority 7"
     expect_tunnel(network["B"], "RIVAL", state="down", reason=reason)
 
-    tunnel("RIVAL", "priority setup 2 hold 2", head="B")
-    expect_tunnel(network["B"], "RIVAL", state="up")
-    expect_tunnel(network["A"], "WEAK", hops=by_e(), reroutes=1, lastTrigger="soft preemption")
+    with lossless(network, "A", "D", STEERED_FLOWS):
+        tunnel("RIVAL", "priority setup 2 hold 2", head="B")
+        expect_tunnel(network["B"], "RIVAL", state="up")
+        expect_tunnel(network["A"], "WEAK", hops=by_e(), reroutes=1, lastTrigger="soft preemption")
     expect_unreserved(network["A"], "10.0.23.2", 6.5e9)
 
 
 @pytest.mark.parametrize("by", ["command", "rpc"])
 def test_maintenance_and_reoptimization_move_a_tunnel_before_break(network, tunnel, by):
-    tunnel("T")
+    tunnel("T", STEERING)
     expect_tunnel(network["A"], "T", hops=BY_C)
-    network["B"].configure("mpls rsvp\ninterface B-C\nmaintenance")
-    expect_tunnel(network["A"], "T", hops=by_e(), reroutes=1, lastTrigger="reroute request")
-    network["B"].configure("mpls rsvp\ninterface B-C\nno maintenance")
-    if by == "rpc":
-        assert rpc(network["A"], "reoptimize", tunnel="T").returncode == 0
-    else:
-        network["A"].vtysh("mpls rsvp reoptimize tunnel T")
-    expect_tunnel(network["A"], "T", hops=BY_C, reroutes=2, lastTrigger="command")
+    with lossless(network, "A", "D", STEERED_FLOWS):
+        network["B"].configure("mpls rsvp\ninterface B-C\nmaintenance")
+        expect_tunnel(network["A"], "T", hops=by_e(), reroutes=1, lastTrigger="reroute request")
+        network["B"].configure("mpls rsvp\ninterface B-C\nno maintenance")
+        if by == "rpc":
+            assert rpc(network["A"], "reoptimize", tunnel="T").returncode == 0
+        else:
+            network["A"].vtysh("mpls rsvp reoptimize tunnel T")
+        expect_tunnel(network["A"], "T", hops=BY_C, reroutes=2, lastTrigger="command")
 
 
 def test_routes_and_binding_label_follow_the_tunnels(network, tunnel):
@@ -230,12 +235,13 @@ def test_bgp_next_hop_resolves_over_the_tunnel(network, tunnel):
 
 
 def test_automatic_bypass_repairs_and_the_head_end_moves(network, tunnel):
-    tunnel("T", "protection node")
+    tunnel("T", "protection node", STEERING)
     bypass = {"type": "automatic", "state": "up", "destination": TAIL, "protectedLsps": 1}
     expect_json(network["B"], "show mpls rsvp bypass", {"bypasses": [bypass]})
 
     network.set_link("C-B", up=False)
     expect_tunnel(network["A"], "T", hops=by_e(), reroutes=1, lastTrigger="local repair")
+    expect_delivery(network, "A", "D", STEERED_FLOWS)
     wait_for_ted(network["A"], "AB BE BE CD CE DE")
     network.set_link("C-B", up=True)
     wait_for_ted(network["A"])
@@ -259,12 +265,13 @@ def test_restart_of_the_igp_alone_keeps_the_lsp_and_later_changes_arrive(network
         network["B"].load(link_params("B-C", f"metric {metric}"))
         eventually(lambda: ted_links(head).get("10.0.23.2", {}).get("teMetric") == metric)
 
-    tunnel("T")
+    tunnel("T", STEERING)
     lsp_id = expect_tunnel(head, "T", state="up", hops=BY_C)["lspId"]
-    head.restart_daemon(f"{igp}d", signal.SIGKILL)
-    # Only the new process can bring this. The way by C stays the cheapest.
-    set_metric(IGP_METRIC + 1)
-    wait_for_ted(head)
+    with lossless(network, "A", "D", STEERED_FLOWS):
+        head.restart_daemon(f"{igp}d", signal.SIGKILL)
+        # Only the new process can bring this. The way by C stays the cheapest.
+        set_metric(IGP_METRIC + 1)
+        wait_for_ted(head)
     assert head.json(f"show mpls rsvp path destination {TAIL}")["cost"] == 3 * IGP_METRIC + 1
     expect_tunnel(head, "T", state="up", hops=BY_C, lspId=lsp_id, reroutes=0)
     set_metric(IGP_METRIC)
@@ -278,9 +285,10 @@ def test_database_returns_after_a_restart_of_either_side(network, tunnel, igp):
 
     head.stop_daemon(f"{igp}d", signal.SIGKILL)
     head.restart_daemon("rsvpd")
-    tunnel("T")
+    tunnel("T", STEERING)
     reason = "the TE database is empty: enable mpls-te export in OSPF or IS-IS"
     expect_tunnel(head, "T", reason=reason)
     head.start_daemons(f"{igp}d")
     head.load(getattr(TOPOLOGY, igp)("A"))
     expect_tunnel(head, "T", hops=BY_C)
+    expect_delivery(network, "A", "D", STEERED_FLOWS)

@@ -40,6 +40,24 @@ SIM_TEST(configuration_change_loses_nothing_though_labels_install_slowly)
 	assert_string_equal(sim_holders(sim, "T"), "A B D E");
 }
 
+SIM_TEST(label_that_the_data_plane_refuses_is_not_advertised_and_the_old_lsp_stays)
+{
+	sim->install_delay_ms = 10;
+	sim_topology(sim, KITE);
+	sim_tunnel(sim, "T", "A B C D");
+	sim_run(sim, SECONDS(10));
+	sim_refuse_new_labels(sim, "B", true);
+	sim_tunnel(sim, "T", "A B E D");
+	run_without_loss(sim, "T", SECONDS(10));
+	assert_path(sim, "T", "A B C D");
+	assert_int_equal(sim_last(sim, .to = "A", .type = RSVP_MSG_PATH_ERR)->msg.error.value,
+			 RSVP_ROUTING_LABEL_ALLOCATION);
+
+	sim_refuse_new_labels(sim, "B", false);
+	run_without_loss(sim, "T", SECONDS(120));
+	assert_path(sim, "T", "A B E D");
+}
+
 SIM_TEST(old_lsp_stays_until_the_head_ends_own_route_has_moved)
 {
 	sim->install_delay_ms = 5000;

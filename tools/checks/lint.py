@@ -37,15 +37,17 @@ def tidy(request: Request) -> Tally:
     apt.install([CLANG, CLANG_TIDY])
     build = Build("default")
     build.make(["generated-sources"])
-    flags = build.variable("AM_CPPFLAGS") + build.variable("AM_CFLAGS")
+    native = build.variable("AM_CPPFLAGS") + build.variable("AM_CFLAGS")
     # As system headers, FRR's and the macros in them are not ours to judge.
-    flags = [re.sub(r"^-I(?!\.\./\.\.$)", "-isystem", flag) for flag in flags] + ["-I."]
+    native = [re.sub(r"^-I(?!\.\./\.\.$)", "-isystem", flag) for flag in native] + ["-I."]
+    bpf = build.variable("BPF_CFLAGS")
     clean = CACHE / "tidy-clean"
     clean.mkdir(exist_ok=True)
 
     def check(file: Path) -> bool:
         """A file is analysed again only if it, a header or the configuration has changed."""
         source = Path("../..", file)
+        flags = bpf if file.parent.name == "bpf" else native
         text = capture([CLANG, "-E", "-C", *flags, source], build.directory).stdout
         configs = [folder / ".clang-tidy" for folder in (ROOT / file).parents[: len(file.parts)]]
         text += "".join(config.read_text() for config in configs if config.exists()) + str(flags)

@@ -19,8 +19,10 @@ PACKAGES = ["cpio", "kmod", "qemu-system-x86"]
 MEMORY = os.environ.get("RSVPD_GUEST_MEMORY", "4G")
 BOOT_MODULES = """
     virtio_pci virtio_console 9pnet_virtio 9p overlay veth dummy bridge mpls_router mpls_iptunnel
-    sch_netem
+    sch_netem e1000
 """.split()
+# Two emulated cards with offloads, wired to each other and to nothing else.
+NICS = ["eth0", "eth1"]
 
 # Other modules load on demand from the unpacked package, through the helper written here.
 INIT = """\
@@ -139,6 +141,8 @@ def _qemu(kernel: Path, initramfs: Path, console_log: Path) -> Command:
         *("-virtfs", "local,path=/,mount_tag=host,security_model=none,multidevs=remap"),
         *("-device", "virtio-serial-pci", "-device", "virtconsole,chardev=job"),
         *("-chardev", "stdio,id=job,signal=off"),
+        *(word for nic in NICS for word in ("-netdev", f"hubport,id={nic},hubid=0")),
+        *(word for nic in NICS for word in ("-device", f"e1000,netdev={nic},romfile=")),
     ]
 
 

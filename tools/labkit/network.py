@@ -74,13 +74,14 @@ class Network:
         extra = list(daemons)
         with ThreadPoolExecutor(len(self.routers)) as pool:
             starts = [
-                pool.submit(self[name].start, self._preamble(name) + config, extra)
+                pool.submit(self[name].start, self.preamble(name) + config, extra)
                 for name, config in configs.items()
             ]
         for start in starts:
             start.result()
 
-    def _preamble(self, router: str) -> str:
+    def preamble(self, router: str) -> str:
+        """What every router's configuration starts with."""
         ports = self.topology.ports(router)
         enable = "".join(f"interface {port.name}\n mpls enable\nexit\n" for port in ports)
         return f"hostname {router}\n{enable}"

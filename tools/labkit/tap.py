@@ -90,6 +90,7 @@ class Packet:
     destination: str
     protocol: int
     payload: bytes
+    size: int  # with the labels, and without the link's header
 
     @property
     def messages(self) -> list[Message]:
@@ -113,7 +114,7 @@ def _address(packed: bytes) -> str:
 
 
 def _parse(time: float, outgoing: bool, ethertype: int, data: bytes) -> Packet:
-    entries = []
+    entries, size = [], len(data)
     while ethertype == ETH_P_MPLS:
         entries.append(int.from_bytes(data[:4]))
         data = data[4:]
@@ -129,7 +130,7 @@ def _parse(time: float, outgoing: bool, ethertype: int, data: bytes) -> Packet:
             protocol, payload = payload[0], payload[(payload[1] + 1) * 8 :]
     labels = tuple(entry >> 12 for entry in entries)
     ends = _address(source), _address(destination)
-    return Packet(time, outgoing, labels, tuple(entries), ttl, *ends, protocol, payload)
+    return Packet(time, outgoing, labels, tuple(entries), ttl, *ends, protocol, payload, size)
 
 
 def socket_in(router: Router, family: int, kind: int) -> socket.socket:

@@ -118,10 +118,10 @@ STEP int punt(struct __sk_buff *skb, const struct packet *packet, ref_t via, __u
 	punt->pushed = packet->pushed;
 	__builtin_memcpy(punt->pushed_labels, packet->labels, sizeof(packet->labels));
 
-	barrier_var(size);
 	if (size > sizeof(punt->data))
 		size = sizeof(punt->data);
-	punt->size = size && !bpf_skb_load_bytes(skb, ETH_HLEN, punt->data, size) ? size : 0;
+	size = bounded(size - 1, sizeof(punt->data) - 1) + 1;
+	punt->size = bpf_skb_load_bytes(skb, ETH_HLEN, punt->data, size) ? 0 : size;
 	bpf_ringbuf_submit(punt, 0);
 	return 0;
 }
@@ -198,9 +198,14 @@ INLINE bool has_ip_options(struct __sk_buff *skb, struct packet *packet)
 /* The popped labels ended here. What was beneath them is the kernel's. */
 STEP int deliver(struct __sk_buff *skb, struct packet *packet)
 {
+	struct link_addresses addresses;
+
 	if (!packet || (packet->popped == packet->depth && !packet->protocol))
 		return drop(DROP_MALFORMED);
-	if (rewrite_stack(skb, packet))
+	/* Adding labels spoils the link's header. */
+	if (bpf_skb_load_bytes(skb, 0, &addresses, sizeof(addresses)) ||
+	    rewrite_stack(skb, packet) ||
+	    bpf_skb_store_bytes(skb, 0, &addresses, sizeof(addresses), 0))
 		return drop(DROP_NO_MEMORY);
 
 	/*
@@ -253,9 +258,53 @@ STEP int switch_label(struct __sk_buff *skb, struct packet *packet)
 	return forward(skb, packet, &choice, packet->depth > packet->popped);
 }
 
+#define NO_SHORT_CUT (-3)
+
+/*
+ * Most packets in a core need one label swapped for another, on a primary path that works. Calls
+ * are most of the program's cost, so this does that without any STEP. It returns a verdict for tc,
+ * or NO_SHORT_CUT with nothing changed.
+ */
+INLINE int swap_in_place(struct __sk_buff *skb, __u32 top)
+{
+	__u32 label = top >> LSE_LABEL_SHIFT, bytes = skb->len - ETH_HLEN;
+	struct entry *entry = record_at(entry_of(label));
+	const struct adjacency *adjacency;
+	const struct paths *paths;
+	const struct path *path;
+	__be32 swapped;
+
+	if (!entry || is_explicit_null(label) || skb->gso_size || (top & LSE_TTL_MASK) <= 1)
+		return NO_SHORT_CUT;
+	paths = record_at(*(const volatile ref_t *)&entry->paths);
+	if (!paths || paths->primaries != 1)
+		return NO_SHORT_CUT;
+	path = (const struct path *)(paths + 1);
+	if (path->kind != PATH_ADJACENCY || path->label_count != 1 || path->counters[0] ||
+	    path->counters[1])
+		return NO_SHORT_CUT;
+
+	adjacency = record_at(path->target);
+	if (!adjacency || !adjacency->resolved || adjacency->failed || bytes > adjacency->mtu ||
+	    (adjacency->link != LINK_ETHERNET && adjacency->link != LINK_VIRTUAL))
+		return NO_SHORT_CUT;
+	/* It is watch_neighbor()'s turn. */
+	if (paths->backups && adjacency->checked_at != bpf_ktime_get_coarse_ns())
+		return NO_SHORT_CUT;
+
+	swapped = bpf_htonl(path->labels[0] << LSE_LABEL_SHIFT |
+			    ((top - 1) & (LSE_CLASS_MASK | LSE_BOTTOM | LSE_TTL_MASK)));
+	if (overwrite_front(skb, &adjacency->addresses, swapped))
+		return NO_SHORT_CUT;
+	__sync_fetch_and_add(&entry->count.packets, 1);
+	__sync_fetch_and_add(&entry->count.bytes, bytes);
+	return bpf_redirect(adjacency->ifindex, 0);
+}
+
 STEP int receive_labeled(struct __sk_buff *skb, int kernel_has_mpls)
 {
 	struct packet packet = {};
+	int verdict;
 	__u32 top;
 
 	/* A tagged frame comes by again on its VLAN's interface. */
@@ -273,11 +322,13 @@ STEP int receive_labeled(struct __sk_buff *skb, int kernel_has_mpls)
 		return drop(DROP_TOO_DEEP);
 	if (!packet.depth || skb->len <= label_offset(packet.depth))
 		return drop(DROP_MALFORMED);
+	verdict = swap_in_place(skb, top);
+	if (verdict != NO_SHORT_CUT)
+		return verdict;
+
 	measure(skb, &packet);
-
 	for (int i = 0; i < LOCAL_LABELS_MAX; i++) {
-		int verdict = switch_label(skb, &packet);
-
+		verdict = switch_label(skb, &packet);
 		if (verdict != NEXT_LABEL)
 			return verdict;
 		if (packet.popped == packet.depth)

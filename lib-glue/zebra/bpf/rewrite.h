@@ -5,9 +5,6 @@
 
 #include "inspect.h"
 
-/* The mask for the size of a part of a stack. */
-#define STACK_BYTES_MASK (2 * DEPTH_MAX * LABEL_BYTES - 1)
-
 /* Adds a path's labels beneath those that are to be pushed already. */
 STEP int push_labels(struct packet *packet, ref_t list, __u32 index)
 {
@@ -99,15 +96,34 @@ STEP int set_ip_ttl(struct __sk_buff *skb, __u32 protocol, __u8 ttl)
 				   sizeof(after));
 }
 
+/* Replaces the addresses and the top label, if they lie where the program can write by itself. */
+INLINE int overwrite_front(struct __sk_buff *skb, const struct link_addresses *addresses,
+			   __be32 label)
+{
+	struct {
+		struct link_addresses addresses;
+		__be16 ethertype;
+		__be32 label;
+	} __attribute__((packed)) *front = (void *)(long)skb->data;
+	__u64 change;
+
+	if ((void *)(front + 1) > (void *)(long)skb->data_end)
+		return -1;
+	change = (__u64)label + ~front->label;
+	front->addresses = *addresses;
+	front->label = label;
+	/* A NIC's checksum of the received packet covers the label (RFC 1624). */
+	bpf_csum_update(skb, change + (change >> 32));
+	return 0;
+}
+
 INLINE int store_labels(struct __sk_buff *skb, const struct packet *packet, __u32 count,
 			__u64 flags)
 {
-	__u32 size = bounded(count * LABEL_BYTES, STACK_BYTES_MASK);
+	/* In this form, Linux 6.1 sees that the size is not 0. */
+	__u32 size = (bounded(count - 1, DEPTH_MAX - 1) + 1) * LABEL_BYTES;
 
-	if (!size)
-		return 0;
-	return size > sizeof(packet->labels) ||
-	       bpf_skb_store_bytes(skb, ETH_HLEN, packet->labels, size, flags);
+	return count && bpf_skb_store_bytes(skb, ETH_HLEN, packet->labels, size, flags);
 }
 
 /*
