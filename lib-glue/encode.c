@@ -130,7 +130,7 @@ static uint32_t route_mtu(const struct zapi_route *route, uint32_t path_mtu)
 		const struct zapi_nexthop *primary = &route->nexthops[i];
 		uint32_t room = MIN(room_on(primary), path_mtu ?: UINT16_MAX);
 
-		if (primary->backup_num)
+		if (primary->backup_num && primary->backup_idx[0] < route->backup_nexthop_num)
 			room = MIN(room, room_on(&route->backup_nexthops[primary->backup_idx[0]]));
 		mtu = MIN(mtu, room + label_bytes(primary));
 	}

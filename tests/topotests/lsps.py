@@ -7,11 +7,10 @@ from itertools import pairwise
 from packets import expect_no_loss, flowing
 
 from harness import eventually
-from labkit.build import in_guest
 
 FAMILIES = {"v4": False, "v6": True}
 STEERED = {"v4": "198.51.100.{}", "v6": "2001:db8:aa::{}"}
-HELLO_INTERVAL = 4 if in_guest() else 1
+HELLO_INTERVAL = 1
 FAST_TIMERS = f" hello-interval {HELLO_INTERVAL}\n retry-interval 1\n no auto-bypass\n"
 
 

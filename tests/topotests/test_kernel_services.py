@@ -96,6 +96,14 @@ def test_a_label_that_the_kernel_refuses_is_not_advertised(plain):
     plain["B"].run(f"sysctl net.mpls.platform_labels={LABEL_TABLE_SIZE}")
 
 
+def test_a_binding_label_that_the_kernel_refuses_is_shown_as_such(plain):
+    plain["A"].run("sysctl net.mpls.platform_labels=100000")
+    with changed(plain["A"], "tunnel TO-D\nbinding-label 900000", "tunnel TO-D\nno binding-label"):
+        expect_tunnel(plain["A"], "TO-D", bindingLabelRefused=True)
+        plain["A"].run(f"sysctl net.mpls.platform_labels={LABEL_TABLE_SIZE}")
+        expect_tunnel(plain["A"], "TO-D", bindingLabelRefused=None)
+
+
 def test_an_rsvp_label_that_leaves_the_kernel_is_restored(plain):
     plain["C"].run("ip -M route flush all")
     expect_service(plain)

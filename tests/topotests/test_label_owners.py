@@ -52,8 +52,9 @@ def leads_to_e(network, label):
 
 def test_without_configuration_rsvpd_has_no_label_and_sees_no_packet(network):
     def takes_nothing():
-        sockets = router.run("ss --packet --all --processes")
-        return (chunks(router), "rsvpd" in sockets) == ([], False)
+        sockets = router.run("ss --packet --all --processes").splitlines()
+        # One with the protocol 0 only sends.
+        return not chunks(router) and all("[0]:" in each for each in sockets if "rsvpd" in each)
 
     router = network["B"]
     expect_json(router, "show mpls rsvp summary", {"dataPlane": "mpls_repair"})

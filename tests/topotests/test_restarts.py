@@ -35,6 +35,10 @@ CONFIGS = {
     "B": router_config(TOPOLOGY, "B", GRACEFUL),
     "C": router_config(TOPOLOGY, "C", GRACEFUL),
 }
+# Reverse-path filtering drops the Hellos from a node ID that it has no route to.
+for port in (port for link in TOPOLOGY.links for port in link):
+    gateway = TOPOLOGY.address(port.peer_name)
+    CONFIGS[port.router] += f"ip route {TOPOLOGY.loopback(port.peer)}/32 {gateway}\n"
 
 
 @pytest.fixture(scope="module")

@@ -271,4 +271,4 @@ def test_the_manual_has_examples():
 def test_example_in_the_manual_loads(router, example):
     router.load(example)
     headings = re.findall(r"(?m)^(?:router|key chain) .*", example)
-    router.configure("\n".join(f"no {heading}" for heading in dict.fromkeys(headings)))
+    router.configure("\n".join(f"no {heading}" for heading in reversed(dict.fromkeys(headings))))

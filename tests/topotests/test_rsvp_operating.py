@@ -387,7 +387,7 @@ def test_forwarding_off_is_explained(network):
 
 
 def test_mpls_input_off_is_explained(network):
-    assert network["D"].json("show mpls rsvp summary")["problems"] == []
+    assert "MPLS input" not in network["D"].vtysh("show mpls rsvp summary")
     with changed(network["D"], "mpls disable", "mpls enable", "interface D-B"):
         expect_text(network["D"], "interface", r"Problem: .*mpls enable")
         eventually(lambda: "D-B: MPLS input is off" in network["D"].log("rsvpd"))

@@ -184,6 +184,16 @@ def test_a_route_that_is_outranked_is_shown_as_such(network):
     expect_tunnel(network["A"], "TO-D", inactiveRoutes=None)
 
 
+def test_a_route_that_linux_refuses_is_shown_as_such(network):
+    prefix = "2001:db8:99::/64"
+    network["A"].run("sysctl net.ipv6.conf.mpls-head.disable_ipv6=1")
+    with changed(network["A"], f"tunnel TO-D\nroute {prefix}", f"tunnel TO-D\nno route {prefix}"):
+        expect_tunnel(network["A"], "TO-D", inactiveRoutes=[{"prefix": prefix, "state": "refused"}])
+        expect_text(network["A"], "summary", "the data plane refused 1 of the tunnels' routes")
+    network["A"].run("sysctl net.ipv6.conf.mpls-head.disable_ipv6=0")
+    expect_json(network["A"], "show mpls rsvp summary", {"problems": []})
+
+
 def test_ldp_carries_the_traffic_while_the_tunnel_is_down(network):
     for name in CORE.routers:
         interfaces = "\n  exit\n  ".join(f"interface {port.name}" for port in CORE.ports(name))

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .build import Build, in_guest
+from .build import Build
 from .network import Network
 from .router import RUN_DIRECTORY, Router, vtysh_command
 from .system import LabError, wait_for
@@ -121,8 +121,8 @@ class Controller:
     def command(self, action: str, wish: Mapping[str, Any] | None, *options: str) -> list[str]:
         """Later options override earlier ones, so these may include another --command."""
         command = [str(Build().bin / "mptectl"), action, f"--hosts={self.directory}/hosts"]
-        command += [f"--command={self.vtysh}", f"--timeout={120 if in_guest() else 30}"]
-        command += [f"--drain={300 if in_guest() else 0}", *options]
+        command += [f"--command={self.vtysh}", "--timeout=30"]
+        command += ["--drain=0", *options]
         if wish:
             file = self.directory / f"{wish['name']}.json"
             file.write_text(json.dumps(wish))
