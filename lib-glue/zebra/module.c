@@ -270,6 +270,7 @@ static int start(void)
 
 static int module_init(void)
 {
+	watcher_reserve_priority();
 	hook_register(zebra_repair_start, start);
 	return 0;
 }

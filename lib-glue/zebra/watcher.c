@@ -8,6 +8,8 @@
 #include <zebra.h>
 
 #include <stdalign.h>
+#include <sys/syscall.h>
+#include <linux/capability.h>
 
 #include "lib-glue/zebra/adjacency.h"
 #include "lib-glue/zebra/netlink.h"
@@ -22,6 +24,8 @@
 /* With more links the polls come less often, so that they take a few percent of a core at most. */
 #define LINKS_PER_MS 4
 #define SURVEY_MS 100
+/* The lowest real-time priority. */
+#define PRIORITY 1
 #define RECEIVE_BUFFER (4 << 20)
 
 static struct frr_pthread *thread;
@@ -98,6 +102,34 @@ static void survey(struct event *event)
 		poll_carriers(NULL);
 }
 
+/* zebra would exit if it were told to keep a capability that it was not started with. */
+void watcher_reserve_priority(void)
+{
+	struct __user_cap_header_struct self = { .version = _LINUX_CAPABILITY_VERSION_3 };
+	struct __user_cap_data_struct held[_LINUX_CAPABILITY_U32S_3] = {};
+	static zebra_capabilities_t kept[ZCAP_MAX + 1];
+
+	if (syscall(SYS_capget, &self, held) ||
+	    !(held[CAP_TO_INDEX(CAP_SYS_NICE)].permitted & CAP_TO_MASK(CAP_SYS_NICE)))
+		return;
+	memcpy(kept, zserv_privs.caps_p, zserv_privs.cap_num_p * sizeof(*kept));
+	kept[zserv_privs.cap_num_p++] = ZCAP_NICE;
+	zserv_privs.caps_p = kept;
+}
+
+/* A failure wakes every daemon at once, and the repair must not wait for a core behind them. */
+static void take_priority(void)
+{
+	const struct sched_param priority = { .sched_priority = PRIORITY };
+	int error = 0;
+
+	frr_with_privs (&zserv_privs)
+		error = pthread_setschedparam(thread->thread, SCHED_FIFO, &priority);
+	if (error)
+		zlog_info("mpls_repair has no real-time priority (%s): load can delay a repair",
+			  safe_strerror(error));
+}
+
 void watcher_listen(void)
 {
 	struct sockaddr_nl groups = {
@@ -120,6 +152,7 @@ void watcher_start(void)
 	event_add_event(thread->master, survey, NULL, 0, &t_survey);
 	frr_pthread_run(thread, NULL);
 	frr_pthread_wait_running(thread);
+	take_priority();
 }
 
 void watcher_stop(void)

@@ -7,6 +7,9 @@
 
 #include "lib/stream.h"
 
+/* To be called before zebra gives up its privileges. */
+void watcher_reserve_priority(void);
+
 /* Events gather from the first call on, and the second starts the thread that reads them. */
 void watcher_listen(void);
 void watcher_start(void);
