@@ -18,7 +18,7 @@ NEW_CODE = [
         "0100-lib-glue-add-the-code-that-rsvpd-and-mpted-share.patch",
         "lib-glue: add the code that rsvpd and mpted share",
         "The ZAPI client, the TE database with its path computation, and zebra's\n"
-        "module for local repair on Linux.",
+        "module that forwards, repairs and counts labeled packets with eBPF.",
         ["lib-glue/**/*"],
     ),
     (

@@ -96,17 +96,23 @@ class InstalledRouter:
         file = self.files / "run/frr/rsvpd.pid"
         return int(file.read_text() or 0) if file.exists() else 0
 
-    def has_protected_lsp(self) -> bool:
+    def show(self, topic: str) -> Any:
+        return json.loads(self.run("vtysh", "-c", f"show mpls rsvp {topic} json"))
+
+    def protected_lsps(self) -> list[Any]:
         try:
-            lsps: Any = json.loads(self.run("vtysh", "-c", "show mpls rsvp lsp json"))["lsps"]
+            lsps = self.show("lsp")["lsps"]
         except (LabError, ValueError):
-            return False
-        return any(lsp["state"] == "up" and lsp.get("protection") == "link" for lsp in lsps)
+            return []
+        return [lsp for lsp in lsps if lsp["state"] == "up" and lsp.get("protection") == "link"]
+
+    def has_counted_traffic(self) -> bool:
+        return any(lsp.get("packets") for lsp in self.protected_lsps())
 
 
 def _wait_for_protection(routers: dict[str, InstalledRouter]) -> None:
     try:
-        wait_for("a protected LSP", routers["B"].has_protected_lsp, TIMEOUT, 2)
+        wait_for("a protected LSP", routers["B"].protected_lsps, TIMEOUT, 2)
     except LabError:
         for name, router in routers.items():
             for topic in ("summary", "interface", "neighbor", "counters", "lsp"):
@@ -121,12 +127,23 @@ def _wait_for_traffic(network: Network) -> None:
     wait_for("a ping", lambda: not subprocess.run(ping, capture_output=True).returncode, TIMEOUT, 1)
 
 
+def _check_data_plane(routers: dict[str, InstalledRouter]) -> None:
+    """A ping proves too little: if the module cannot load its program, the kernel forwards."""
+    for name, router in routers.items():
+        summary = router.show("summary")
+        if summary["dataPlane"] != "mpls_repair" or summary["problems"]:
+            problems = "".join(f"\n{problem}" for problem in summary["problems"])
+            raise LabError(f"the data plane of {name} is {summary['dataPlane']}{problems}")
+
+
 def run_routers(installation: Path) -> None:
     """The part that needs an MPLS kernel."""
     modules = (installation / "usr/lib/modules-load.d/frr-mpls.conf").read_text().splitlines()
+    # In the guest, only the kernel's own helper knows where the modules are.
+    modprobe = Path("/proc/sys/kernel/modprobe").read_text().strip() or "modprobe"
     for module in (line for line in modules if not line.startswith("#")):
         if not Path("/sys/module", module).exists():
-            run(["modprobe", module])
+            run([modprobe, module])
     with Network(TOPOLOGY) as network, ExitStack() as cleanup, ThreadPoolExecutor() as pool:
         routers = {name: InstalledRouter(network[name], installation) for name in "ABC"}
         for router in routers.values():
@@ -135,8 +152,12 @@ def run_routers(installation: Path) -> None:
         network["C"].run(["ip", "route", "add", "local", STEERED, "dev", "lo"])
         transit = routers["B"]
         _wait_for_protection(routers)
+        say("ok: FRR's start script brought up a protected LSP")
+
+        _check_data_plane(routers)
         _wait_for_traffic(network)
-        say("ok: FRR's start script brought up a protected LSP, and it forwards")
+        wait_for("mpls_repair to count the ping", transit.has_counted_traffic, TIMEOUT, 1)
+        say("ok: zebra's mpls_repair forwards and counts the LSP's packets")
 
         pid = transit.rsvpd_pid()
         if (user := transit.run("stat", "-c", "%U", f"/proc/{pid}").strip()) != "frr":
