@@ -39,13 +39,25 @@ static bool address_on(const struct interface *ifp, int family, struct prefix *f
 	return false;
 }
 
-/* The address where the packet arrived, or else the router ID. */
+static bool address_in(struct vrf *vrf, int family, struct prefix *found)
+{
+	struct interface *ifp;
+
+	FOR_ALL_INTERFACES (vrf, ifp)
+		if (address_on(ifp, family, found))
+			return true;
+	return false;
+}
+
+/* The address where the packet arrived, another of that VRF, or else the router ID. */
 static bool own_address(const struct punt *punt, int family, struct ipaddr *address)
 {
+	vrf_id_t scope = vrf_is_backend_netns() ? VRF_DEFAULT : VRF_UNKNOWN;
+	struct interface *ifp = if_lookup_by_index((ifindex_t)punt->ifindex, scope);
 	struct prefix found = {};
 
-	if (!address_on(if_lookup_by_index((ifindex_t)punt->ifindex, VRF_DEFAULT), family,
-			&found)) {
+	if (!address_on(ifp, family, &found) &&
+	    !(ifp && ifp->vrf->vrf_id != VRF_DEFAULT && address_in(ifp->vrf, family, &found))) {
 		found = (struct prefix){};
 		router_id_get(family2afi(family), &found, zebra_vrf_lookup_by_id(VRF_DEFAULT));
 	}
@@ -120,8 +132,11 @@ static int answer(void *arg, void *data, size_t data_size)
 	struct ipaddr addressee, source;
 	size_t size;
 
-	if (!icmp_addressee(punt, &addressee) ||
-	    !choose_source(punt, ipaddr_family(&addressee), &source))
+	if (!icmp_addressee(punt, &addressee))
+		return 0;
+	/* A packet that arrived nowhere is this router's own. */
+	source = addressee;
+	if (punt->ifindex && !choose_source(punt, ipaddr_family(&addressee), &source))
 		return 0;
 	size = icmp_message_write(punt, &source, message);
 	if (!knows_way_back(punt, &addressee) || !send_routed(&addressee, message, size))

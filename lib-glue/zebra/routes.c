@@ -256,6 +256,21 @@ static uint32_t mtu_of(const struct zebra_dplane_ctx *ctx, ref_t entry)
 	return mtu;
 }
 
+/*
+ * Linux sends no Packet Too Big if a VRF's route leads out of that VRF. So it is not told the MTU
+ * of such a route, and the program checks the size.
+ */
+static uint32_t hand_over_mtu(const struct zebra_dplane_ctx *ctx, ref_t ref)
+{
+	struct entry *entry = record_at(ref);
+	uint32_t mtu = mtu_of(ctx, ref);
+
+	if (dplane_ctx_get_dest(ctx)->family != AF_INET6)
+		return mtu;
+	SHARED_STORE(entry->ipv6_mtu, mtu);
+	return dplane_ctx_get_vrf(ctx) == VRF_DEFAULT ? mtu : UINT16_MAX;
+}
+
 static ref_t divert(struct zebra_dplane_ctx *ctx)
 {
 	struct hops hops;
@@ -266,7 +281,7 @@ static ref_t divert(struct zebra_dplane_ctx *ctx)
 	if (entry)
 		*dplane_ctx_get_diversion(ctx) = (struct dplane_diversion){
 			.ifindex = head_ifindex(),
-			.mtu = mtu_of(ctx, entry),
+			.mtu = hand_over_mtu(ctx, entry),
 			.id = entry,
 			.source = ((const struct entry *)record_at(entry))->name,
 		};

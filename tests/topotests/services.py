@@ -126,10 +126,10 @@ def set_mtu(network, links, mtu):
             network[port[0]].run(f"ip link set {port} mtu {mtu}")
 
 
-def expect_largest_packet(network, size):
+def expect_largest_packet(network, size, ipv6=False):
     def matches():
-        assert largest_packet(network) == size
+        assert largest_packet(network, ipv6) == size
         return True
 
     eventually(matches)
-    expect_tcp(network, "X", "Y", host("Y"))
+    expect_tcp(network, "X", "Y", host("Y", ipv6))

@@ -4,7 +4,7 @@
 import pytest
 from engineering import changed, expect_tunnel, hops_of, lsps_named
 from operating import expect_text
-from packets import expect_no_loss, expect_tcp, outage_ms
+from packets import expect_no_loss, outage_ms
 from services import (
     CORE,
     IPV6_ROUTE,
@@ -52,7 +52,8 @@ def test_l3vpn_and_6vpe_forward_with_explicit_null_and_through_a_repair():
         network["D"].configure("mpls rsvp\n explicit-null")
         expect_last_label(network, 0)
         for ipv6 in (False, True):
-            expect_tcp(network, "X", "Y", host("Y", ipv6))
+            # The tunnel's label, the VPN's, and room for a bypass.
+            expect_largest_packet(network, 1500 - 3 * 4, ipv6)
         assert network["D"].json("show mpls rsvp summary")["problems"] == []
 
         expect_protected(network)
@@ -105,7 +106,8 @@ def test_a_binding_label_that_the_kernel_refuses_is_shown_as_such(plain):
 
 
 def test_an_rsvp_label_that_leaves_the_kernel_is_restored(plain):
-    plain["C"].run("ip -M route flush all")
+    for label in plain["C"].json("show mpls table"):
+        plain["C"].run(f"ip -M route delete {label}")
     expect_service(plain)
 
 

@@ -82,11 +82,11 @@ STEP int primary_for(ref_t list, __u32 hash, int only_working)
 	count = paths->primaries;
 	if (!only_working)
 		total = paths->weight;
-	for (__u32 i = 0; only_working && i < count && i < PRIMARIES_MAX; i++)
+	for (__u32 i = 0; only_working && i < count && i < PRIMARIES_MAX; i = next(i))
 		total += weight_of(list, i, true);
 
 	point = (__u64)hash * total >> 32;
-	for (__u32 i = 0; i < count && i < PRIMARIES_MAX; i++) {
+	for (__u32 i = 0; i < count && i < PRIMARIES_MAX; i = next(i)) {
 		__u32 weight = weight_of(list, i, only_working);
 
 		if (point < weight)

@@ -93,6 +93,19 @@ INLINE bool may_punt(void)
 	return true;
 }
 
+INLINE __u32 leaving_label_bytes(const struct packet *packet)
+{
+	return (packet->depth - packet->popped + packet->pushed) * LABEL_BYTES;
+}
+
+/* With the labels. */
+INLINE __u32 largest_size(const struct packet *packet, const struct adjacency *adjacency)
+{
+	__u32 of_route = packet->mtu + leaving_label_bytes(packet);
+
+	return packet->mtu && of_route < adjacency->mtu ? of_route : adjacency->mtu;
+}
+
 /* Hands zebra what it needs for an ICMP error. */
 STEP int punt(struct __sk_buff *skb, const struct packet *packet, ref_t via, __u32 reason,
 	      int nested)
@@ -112,7 +125,7 @@ STEP int punt(struct __sk_buff *skb, const struct packet *packet, ref_t via, __u
 	punt->depth = packet->depth;
 	punt->nested = nested;
 	punt->out_ifindex = adjacency->ifindex;
-	punt->out_mtu = adjacency->mtu;
+	punt->out_mtu = largest_size(packet, adjacency);
 	punt->out_addresses = adjacency->addresses;
 	punt->popped = packet->popped;
 	punt->pushed = packet->pushed;
@@ -163,12 +176,10 @@ STEP int forward(struct __sk_buff *skb, struct packet *packet, const struct choi
 	const struct path *path = choice ? path_at(choice->list, choice->index) : NULL;
 	ref_t via = path && path->kind == PATH_ADJACENCY ? path->target : 0;
 	const struct adjacency *adjacency = record_at(via);
-	__u32 depth;
 
 	if (!packet || !adjacency || !adjacency->resolved)
 		return drop(DROP_NO_NEIGHBOR);
-	depth = packet->depth - packet->popped + packet->pushed;
-	if (!depth && !packet->protocol)
+	if (!leaving_label_bytes(packet) && !packet->protocol)
 		return drop(DROP_MALFORMED);
 
 	/* RFC 3032 2.4.2, and 3.4 and 3.5. */
@@ -176,7 +187,7 @@ STEP int forward(struct __sk_buff *skb, struct packet *packet, const struct choi
 		punt(skb, packet, via, DROP_TTL_EXPIRED, nested);
 		return drop(DROP_TTL_EXPIRED);
 	}
-	if (packet->longest + depth * LABEL_BYTES > adjacency->mtu) {
+	if (packet->longest + leaving_label_bytes(packet) > largest_size(packet, adjacency)) {
 		punt(skb, packet, via, DROP_TOO_BIG, nested);
 		return drop(DROP_TOO_BIG);
 	}
@@ -356,7 +367,7 @@ STEP int take_ttl_and_class(struct __sk_buff *skb, struct packet *packet)
 }
 
 /* A route's key holds its entry's name, lest a stale route find another in the same place. */
-STEP int entry_for_route(struct __sk_buff *skb)
+STEP int entry_for_route(struct __sk_buff *skb, struct packet *packet)
 {
 	struct bpf_tunnel_key key;
 	const struct entry *entry;
@@ -364,7 +375,11 @@ STEP int entry_for_route(struct __sk_buff *skb)
 	if (bpf_skb_get_tunnel_key(skb, &key, sizeof(key), 0))
 		return 0;
 	entry = record_at(key.tunnel_id);
-	return entry && entry->name == key.remote_ipv4 ? key.tunnel_id : 0;
+	if (!packet || !entry || entry->name != key.remote_ipv4)
+		return 0;
+	if (packet->protocol == ETH_P_IPV6)
+		packet->mtu = entry->ipv6_mtu;
+	return key.tunnel_id;
 }
 
 STEP int impose(struct __sk_buff *skb)
@@ -377,7 +392,7 @@ STEP int impose(struct __sk_buff *skb)
 	if (take_ttl_and_class(skb, &packet))
 		return TC_ACT_SHOT;
 
-	path = choose(skb, &packet, entry_for_route(skb), &outer);
+	path = choose(skb, &packet, entry_for_route(skb, &packet), &outer);
 	if (path && path->kind == PATH_TUNNEL) {
 		inner = outer;
 		path = choose(skb, &packet, path->target, &outer);

@@ -59,6 +59,7 @@ struct {
 #define LSE_TTL_MASK 0xff
 
 struct packet {
+	__u32 mtu;	/* of its route, without labels; 0: the kernel has seen to it */
 	__u32 depth;	/* labels that it arrived with */
 	__u32 protocol; /* beneath them: ETH_P_IP, ETH_P_IPV6 or 0 */
 	/* A large send stands for several packets. Sizes leave out the labels. */
@@ -86,6 +87,14 @@ INLINE __u32 bounded(__u32 value, __u32 mask)
 {
 	barrier_var(value);
 	return value & mask;
+}
+
+/* Keeps clang from ending a loop with "i != limit", which an older verifier cannot bound. */
+INLINE __u32 next(__u32 i)
+{
+	i++;
+	barrier_var(i);
+	return i;
 }
 
 INLINE void *page_of(ref_t ref)

@@ -65,7 +65,10 @@ struct entry {
 	ref_t paths;
 	/* Its label, or for a route a serial number from LABEL_COUNT up. */
 	__u32 name;
-	struct traffic_count count;
+	union {
+		struct traffic_count count; /* of a label */
+		__u32 ipv6_mtu;		    /* of a route; 0: none */
+	};
 };
 
 struct counter {

@@ -19,7 +19,7 @@ STEP int push_labels(struct packet *packet, ref_t list, __u32 index)
 	if (first + count + packet->depth - packet->popped > DEPTH_MAX)
 		return -1;
 
-	for (__u32 i = 0; i < count && i < PATH_LABELS_MAX; i++)
+	for (__u32 i = 0; i < count && i < PATH_LABELS_MAX; i = next(i))
 		packet->labels[bounded(first + i, DEPTH_MAX - 1)] =
 			bpf_htonl(path->labels[i] << LSE_LABEL_SHIFT | rest);
 	packet->pushed = first + count;
@@ -170,7 +170,7 @@ STEP int rewrite_stack(struct __sk_buff *skb, struct packet *packet)
 		removed = packet->popped;
 	else if (packet->popped > packet->pushed)
 		removed = packet->popped - packet->pushed;
-	for (__u32 i = 0; i < removed && i < DEPTH_MAX; i++)
+	for (__u32 i = 0; i < removed && i < DEPTH_MAX; i = next(i))
 		if (pop_label(skb, i + 1 == packet->depth ? packet->protocol : ETH_P_MPLS_UC))
 			return -1;
 
