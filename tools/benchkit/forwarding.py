@@ -1,82 +1,186 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""What constant-time repair adds to the cost of forwarding a packet.
+"""The CPU time that a router takes for a packet, labeled or not, against plain IP forwarding.
 
-Linux carries a packet across veth links within the sender's system call, so the sender's CPU time
-includes the router's. The baseline is a label that the router drops on arrival.
+Three routers stand side by side between H and T. P is plain Linux, U has the module and an
+unconfigured rsvpd, and R has RSVP on its interfaces. Linux carries a packet across veth links
+within the sender's system call, so the sender's CPU time includes the router's. The cost of a frame
+that P drops on arrival is taken off, and T drops everything in the same way.
 """
 
 import json
+import random
 import socket
 import statistics
 import struct
 import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from itertools import cycle, islice
+from typing import Any
 
 from labkit.fib import FibClient, via
 from labkit.network import Network
-from labkit.system import LabError
-from labkit.tap import ETH_P_MPLS, socket_in
+from labkit.system import LabError, say
+from labkit.tap import ETH_P_IP, ETH_P_MPLS, socket_in
 from labkit.topology import Topology
 
-from .results import Options, Plot, Result, Row, Samples, number
+from .meters import wait_until_quiet
+from .results import Options, Plot, Result, Row, Samples, median_at_most
 
-TOPOLOGY = Topology("H-R R-T R-T")
-DROPPED, PLAIN, PROTECTED = 5000, 5001, 5002
-BATCH = 100
-BATCHES = 300
+TOPOLOGY = Topology("H-P P-T H-U U-T H-R R-T R-T")
+LABELS = 10_000
+BATCH = 1000
+ROUNDS = 500
+
+NOBODY = "02:00:00:00:00:01"
+PACKET_BYTES = 100
 BOTTOM_OF_STACK, TTL = 0x100, 64
+OUT_LABEL, BYPASS_LABEL = 100, 200
+
+TARGET_SWAP = 1.2
+TARGET_UNLABELED = 1.3
 
 
-def _link(network: Network, port: str) -> tuple[bytes, int]:
-    """Its hardware address, and the packets that it has received."""
+@dataclass(frozen=True)
+class Stream:
+    """Frames without end for one router."""
+
+    router: str
+    sender: socket.socket
+    header: bytes
+    stacks: Iterator[bytes]
+
+    def batch_ns(self) -> float:
+        """Per frame. The frames are made just before, so that they are in the cache."""
+        packet, send = _ip_packet(), self.sender.send
+        frames = [self.header + stack + packet for stack in islice(self.stacks, BATCH)]
+        started = time.thread_time_ns()
+        for frame in frames:
+            send(frame)
+        return (time.thread_time_ns() - started) / BATCH
+
+
+def _link(network: Network, port: str) -> Any:
     router = network[TOPOLOGY.port(port).router]
-    (link,) = json.loads(router.run(["ip", "-json", "-stats", "link", "show", port]))
-    return bytes.fromhex(link["address"].replace(":", "")), link["stats64"]["rx"]["packets"]
+    return json.loads(router.run(["ip", "-json", "-stats", "link", "show", port]))[0]
 
 
-def _batch_us(sender: socket.socket, frame: bytes) -> float:
-    started = time.thread_time()
-    for _ in range(BATCH):
-        sender.send(frame)
-    return (time.thread_time() - started) * 1e6 / BATCH
+def _ip_packet() -> bytes:
+    ends = b"".join(socket.inet_aton(TOPOLOGY.loopback(name)) for name in "HT")
+    start = struct.pack("!BxH4xBB", 0x45, PACKET_BYTES, TTL, socket.IPPROTO_UDP)
+    checksum = -int.from_bytes(start + ends) % 0xFFFF
+    return (start + checksum.to_bytes(2) + ends).ljust(PACKET_BYTES, b"\0")
 
 
-def _run(network: Network, sender: socket.socket, batches: int) -> tuple[float, float]:
-    """Microseconds for a plain and a protected label, from short turns that share any noise."""
-    header = _link(network, "R-H")[0] + _link(network, "H-R")[0] + struct.pack("!H", ETH_P_MPLS)
-    ip_packet = b"\x45" + bytes(99)
-    frames = [
-        header + struct.pack("!I", label << 12 | BOTTOM_OF_STACK | TTL) + ip_packet
-        for label in (DROPPED, PLAIN, PROTECTED)
+def _start(network: Network) -> None:
+    for name in "PUR":
+        ahead = TOPOLOGY.address(f"T-{name}")
+        commands = (
+            f"neighbor replace {ahead} lladdr {NOBODY} dev {name}-T\n"
+            f"route add {TOPOLOGY.loopback('T')} via {ahead}\n"
+        )
+        # The lab's check of source addresses would make the baseline dearer.
+        checks = (f"net.ipv4.conf.{scope}.rp_filter=0" for scope in ("all", f"{name}-H"))
+        network[name].run(["sysctl", "--write", *checks])
+        network[name].run(["ip", "-batch", "-"], stdin=commands)
+    network.start({"R": TOPOLOGY.rsvp("R")})
+    # Without the lab's "mpls enable".
+    network["U"].start("", ["rsvpd"])
+
+
+def _protect_labels(client: FibClient, count: int) -> list[int]:
+    """Each entry is as rsvpd makes it for a protected transit LSP."""
+    primary = via(TOPOLOGY, "R-T", [OUT_LABEL])
+    backup = via(TOPOLOGY, "R-T-2", [BYPASS_LABEL, OUT_LABEL])
+    labels = client.allocate(count)
+    client.do(*(f"label {label} {primary} +{backup}" for label in labels))
+    return labels
+
+
+def _streams(network: Network, labels: list[int], cleanup: ExitStack) -> dict[str, Stream]:
+    def stream(router: str, ethertype: int, stacks: list[bytes], to: str = "") -> Stream:
+        sender = cleanup.enter_context(socket_in(network["H"], socket.AF_PACKET, socket.SOCK_RAW))
+        sender.bind((f"H-{router}", 0))
+        addresses = (to or _link(network, f"{router}-H")["address"]) + NOBODY
+        header = bytes.fromhex(addresses.replace(":", "")) + ethertype.to_bytes(2)
+        return Stream(router, sender, header, cycle(stacks))
+
+    stacks = [struct.pack("!I", label << 12 | BOTTOM_OF_STACK | TTL) for label in labels]
+    random.Random(0).shuffle(stacks)
+    unlabeled = [b""]
+    return {
+        "dropped": stream("P", ETH_P_IP, unlabeled, to=NOBODY),
+        "plain": stream("P", ETH_P_IP, unlabeled),
+        "unconfigured": stream("U", ETH_P_IP, unlabeled),
+        "unlabeled": stream("R", ETH_P_IP, unlabeled),
+        "swap": stream("R", ETH_P_MPLS, stacks),
+    }
+
+
+def _take_turns(streams: dict[str, Stream], rounds: int) -> dict[str, float]:
+    """Short turns in changing order share any noise."""
+    names, order = list(streams), random.Random(0)
+    turns = [
+        {name: streams[name].batch_ns() for name in order.sample(names, len(names))}
+        for _ in range(rounds)
     ]
-    before = _link(network, "T-R")[1]
-    rounds = [[_batch_us(sender, frame) for frame in frames] for _ in range(batches)]
-    if _link(network, "T-R")[1] - before < 2 * batches * BATCH:
-        raise LabError("the router did not forward every packet")
-    return (
-        statistics.median(plain - dropped for dropped, plain, _ in rounds),
-        statistics.median(protected - dropped for dropped, _, protected in rounds),
-    )
+    return {
+        name: statistics.median(turn[name] - turn["dropped"] for turn in turns) for name in names
+    }
+
+
+def _run(label_count: int, rounds: int) -> dict[str, float]:
+    """Nanoseconds per packet, by stream."""
+    with Network(TOPOLOGY) as network, ExitStack() as cleanup:
+        _start(network)
+        # zebra takes one client of each protocol, and rsvpd is running.
+        client = cleanup.enter_context(FibClient(network["R"], "mpte"))
+        streams = _streams(network, _protect_labels(client, label_count), cleanup)
+        wait_until_quiet([network["U"], network["R"]])
+        costs = _take_turns(streams, rounds)
+
+        passing = Counter(stream.router for name, stream in streams.items() if name != "dropped")
+        for router, count in passing.items():
+            if _link(network, f"T-{router}")["stats64"]["rx"]["packets"] < count * rounds * BATCH:
+                raise LabError(f"{router} did not forward every packet")
+    return costs
 
 
 def measure(options: Options) -> Result:
-    primary, backup = via(TOPOLOGY, "R-T", [100]), via(TOPOLOGY, "R-T-2", [200, 100])
-    with Network(TOPOLOGY) as network:
-        network.start({"R": ""})
-        network["R"].run(["ping", "-c", "1", TOPOLOGY.address("T-R")])
-        with (
-            FibClient(network["R"]) as client,
-            socket_in(network["H"], socket.AF_PACKET, socket.SOCK_RAW) as sender,
-        ):
-            client.do(f"label {PLAIN} {primary}", f"label {PROTECTED} {primary} +{backup}")
-            sender.bind(("H-R", 0))
-            runs = [_run(network, sender, options.size(BATCHES)) for _ in range(options.runs)]
+    labels = options.size(LABELS)
+    runs = []
+    for index in range(options.runs):
+        say(f"  run {index + 1}: {labels:,} labels")
+        runs.append(_run(labels, options.size(ROUNDS)))
 
-    plain, protected = (Samples(values, "µs") for values in zip(*runs, strict=True))
+    def cost(name: str) -> Samples:
+        return Samples((run[name] for run in runs), "ns")
+
+    def ratio(name: str) -> Samples:
+        return Samples((run[name] / run["plain"] for run in runs), "x")
+
+    against = "The same against plain IP"
     return Result(
         [
-            Row("Swapping an unprotected label and sending the packet on", str(plain)),
-            Row("The same for a protected label", str(protected)),
-            Row("Protected against unprotected", f"{number(protected.median / plain.median)} x"),
+            Row("Plain IP forwarding", str(cost("plain"))),
+            Row(f"Protected swap, over {labels:,} labels", str(cost("swap"))),
+            median_at_most(against, ratio("swap"), TARGET_SWAP),
+            Row("Unlabeled IP, with RSVP and the module on", str(cost("unlabeled"))),
+            median_at_most(against, ratio("unlabeled"), TARGET_UNLABELED),
+            Row("Unlabeled IP, with rsvpd running but not configured", str(cost("unconfigured"))),
+            Row(against, str(ratio("unconfigured"))),
         ],
-        [Plot("CPU time per forwarded packet", {"unprotected": plain, "protected": protected})],
+        [
+            Plot(
+                "CPU time per forwarded packet",
+                {
+                    "plain IP": cost("plain"),
+                    "protected swap": cost("swap"),
+                    "IP, RSVP on": cost("unlabeled"),
+                    "IP, rsvpd not configured": cost("unconfigured"),
+                },
+            )
+        ],
     )

@@ -12,9 +12,11 @@ from .meters import PATIENCE
 
 
 def _speaker(network: Network, name: str, peer: str) -> str:
-    """Also gives the router a way to the speaker's node ID, as an IGP would, for its Hellos."""
+    """Also gives it and the router a way to each other's node ID, as an IGP would, for Hellos."""
     plan, port = network.topology, f"{name}-{peer}"
-    network[peer].run(["ip", "route", "replace", plan.loopback(name), "via", plan.address(port)])
+    for near, far in ((name, peer), (peer, name)):
+        gateway = plan.address(f"{far}-{near}")
+        network[near].run(["ip", "route", "replace", plan.loopback(far), "via", gateway])
     own = [str(network[name].netns_file), port, plan.loopback(name), plan.address(port)]
     return ",".join([*own, plan.loopback(peer), plan.address(f"{peer}-{name}")])
 

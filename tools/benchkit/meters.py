@@ -12,7 +12,8 @@ from labkit.system import wait_for
 
 PATIENCE = 900
 QUIET_SECONDS = 0.5
-QUIET_CPU_SECONDS = 0.005
+# The timers of two idle routers take up to a third of this.
+QUIET_CPU_SECONDS = 0.015
 
 
 @dataclass(frozen=True)

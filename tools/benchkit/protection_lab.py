@@ -7,7 +7,7 @@ import socket
 import struct
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
@@ -105,12 +105,17 @@ class ProtectionLab:
         if shown != self.load.lsps:
             raise LabError(f"show listed {shown} of {self.load.lsps} LSPs")
 
-    def _cut_and_time_the_merge(self) -> tuple[float, float]:
-        """Seconds until the first LSP is merged, and until the last."""
-        watch = CounterWatch(self.merge_point)
+    def cut(self) -> float:
+        """Takes the carrier from the PLR's protected link. Returns when, on the monotonic clock."""
         with socket_in(self.merge_point, socket.AF_INET, socket.SOCK_DGRAM) as control:
             started = time.monotonic()
             fcntl.ioctl(control, SIOCSIFFLAGS, struct.pack("16sH22x", b"M-P", 0))
+        return started
+
+    def _cut_and_time_the_merge(self) -> tuple[float, float]:
+        """Seconds until the first LSP is merged, and until the last."""
+        watch = CounterWatch(self.merge_point)
+        started = self.cut()
 
         def seconds_until(count: int) -> float:
             wait_for("the merge", lambda: watch.merges() >= count, PATIENCE, MERGE_POLL_SECONDS)
@@ -151,11 +156,8 @@ def _config(name: str, peer: str, settings: str) -> str:
 
 
 @contextmanager
-def protection_lab(
-    lsps: int, settings: str = "", prepare: Callable[[Network], None] = lambda _: None
-) -> Iterator[ProtectionLab]:
+def protection_lab(lsps: int, settings: str = "") -> Iterator[ProtectionLab]:
     with Network(TOPOLOGY) as network:
-        prepare(network)
         network.start({"M": _config("M", "P", settings)})
         network.start({"P": _config("P", "M", settings + BYPASS)})
         with Load(network, "HPMT", lsps) as load:

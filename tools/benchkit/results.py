@@ -59,6 +59,10 @@ def at_least(what: str, value: float, limit: float, unit: str) -> Row:
     return Row(what, f"{number(value)} {unit}", f"at least {limit:g} {unit}", value >= limit)
 
 
+def median_at_most(what: str, samples: Samples, limit: float) -> Row:
+    return Row(what, str(samples), f"at most {limit:g} {samples.unit}", samples.median <= limit)
+
+
 @dataclass(frozen=True)
 class Plot:
     """Bars of one unit, each with its range."""
@@ -73,13 +77,13 @@ class Result:
     plots: list[Plot] = field(default_factory=list)
 
 
-def describe_machine(part: str, options: Options, emulated: bool, load_before: float) -> str:
+def describe_machine(part: str, options: Options, load_before: float) -> str:
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     command = f"tools/bench {part}"
     command += f" --runs {options.runs}" if options.runs != Options.runs else ""
     command += f" --scale {options.scale:g}" if options.scale != Options.scale else ""
     return (
-        f"`{command}`{', in an emulated guest,' if emulated else ''} on"
+        f"`{command}` on"
         f" {len(os.sched_getaffinity(0))} cores of {model[1] if model else os.uname().machine}."
         f" Load average {load_before:.1f} before and {os.getloadavg()[0]:.1f} after."
     )

@@ -10,6 +10,9 @@
  * It then prints "running" and sends to the flows in turn. Each further line of input makes it
  * pause, wait for the packets under way, print one line of JSON and count from zero again.
  * It ends with its input.
+ *
+ * A packet is missed if it has not arrived by its flow's next turn. The times at which a flow's
+ * first and last missed packets were sent are on the monotonic clock, and 0 if there were none.
  */
 #include <zebra.h>
 
@@ -43,6 +46,10 @@ struct flow {
 	uint64_t expected;
 	int64_t last_heard;
 	int64_t longest_outage;
+
+	int64_t last_sent;
+	int64_t first_missed;
+	int64_t last_missed;
 };
 
 struct probe {
@@ -149,6 +156,11 @@ static void send_next(struct traffic *traffic, int64_t now)
 		.probe = { traffic->round, traffic->next_flow, flow->sent, now },
 	};
 
+	if (flow->expected < flow->sent) {
+		flow->first_missed = flow->first_missed ?: flow->last_sent;
+		flow->last_missed = flow->last_sent;
+	}
+	flow->last_sent = now;
 	if (!flow->sent++)
 		flow->last_heard = now;
 	sendto(traffic->sender, &packet, sizeof(packet), 0, &flow->destination.any,
@@ -212,9 +224,12 @@ static void report(struct traffic *traffic)
 		if (flow->sent && !flowing)
 			note_outage(flow, end);
 		printf("%c{\"sent\":%" PRIu64 ",\"received\":%" PRIu64 ",\"duplicated\":%" PRIu64
-		       ",\"outageMs\":%.3f,\"flowing\":%s}",
+		       ",\"outageMs\":%.3f,\"flowing\":%s"
+		       ",\"firstMissedMs\":%.3f,\"lastMissedMs\":%.3f}",
 		       i ? ',' : '[', flow->sent, flow->received, flow->duplicated,
-		       (double)flow->longest_outage / NS_PER_MS, flowing ? "true" : "false");
+		       (double)flow->longest_outage / NS_PER_MS, flowing ? "true" : "false",
+		       (double)flow->first_missed / NS_PER_MS,
+		       (double)flow->last_missed / NS_PER_MS);
 		*flow = (struct flow){ .destination = flow->destination,
 				       .source_port = flow->source_port };
 	}
