@@ -15,12 +15,15 @@ DEFINE_MTYPE_STATIC(RSVPD, ENABLED_INTERFACE, "RSVP enabled interface");
 
 #define BITS_PER_MEGABIT 1000000
 #define ADDRESS_WAIT_MS 200
+/* zebra may get its part of a configuration, such as "mpls enable", after we get ours. */
+#define SETTLE_SECONDS 2
 
 /* The `info` of a libfrr interface while RSVP is configured on it. */
 struct enabled_interface {
 	struct bridge *bridge;
 	ifindex_t ifindex;
 	unsigned int problems_logged;
+	struct event *t_problems;
 
 	/* How many addresses it had when it was last up, and whether it has been down since. */
 	size_t address_count;
@@ -73,8 +76,9 @@ static void report_link(struct rsvp *rsvp, struct interface *ifp)
 	XFREE(MTYPE_TMP, addresses);
 }
 
-static void log_problems(struct interface *ifp)
+static void log_problems(struct event *event)
 {
+	struct interface *ifp = EVENT_ARG(event);
 	struct enabled_interface *enabled = ifp->info;
 	unsigned int problems = glue_interface_problems(ifp);
 	char text[GLUE_PROBLEM_TEXT_SIZE];
@@ -86,6 +90,14 @@ static void log_problems(struct interface *ifp)
 	if (enabled->problems_logged && !problems)
 		zlog_notice("%s: the kernel's settings now allow RSVP and MPLS", ifp->name);
 	enabled->problems_logged = problems;
+}
+
+static void log_problems_soon(struct interface *ifp)
+{
+	struct enabled_interface *enabled = ifp->info;
+
+	event_add_timer(enabled->bridge->loop, log_problems, ifp, SETTLE_SECONDS,
+			&enabled->t_problems);
 }
 
 /* Link-local ones return late, after duplicate address detection, and number no link. */
@@ -143,6 +155,7 @@ static void disable(struct bridge *bridge, struct interface *ifp)
 		return;
 	io_intercept(bridge->io, enabled->ifindex, false);
 	event_cancel(&enabled->t_addresses);
+	event_cancel(&enabled->t_problems);
 	XFREE(MTYPE_ENABLED_INTERFACE, ifp->info);
 }
 
@@ -157,7 +170,7 @@ static void enable(struct bridge *bridge, struct interface *ifp)
 	if (!io_intercept(bridge->io, ifp->ifindex, true))
 		flog_err(EC_RSVP_SOCKET, "%s: cannot open the Router Alert socket: %s", ifp->name,
 			 safe_strerror(errno));
-	log_problems(ifp);
+	log_problems_soon(ifp);
 }
 
 static bool follow_configuration(struct bridge *bridge, struct interface *ifp)
@@ -192,7 +205,7 @@ static void interface_changed(void *arg, struct interface *ifp)
 		return;
 	report_link(bridge_input(bridge), ifp);
 	if (follow_configuration(bridge, ifp))
-		log_problems(ifp);
+		log_problems_soon(ifp);
 }
 
 static void interface_removed(void *arg, struct interface *ifp)

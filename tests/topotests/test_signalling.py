@@ -159,6 +159,7 @@ def test_shutting_a_tunnel_down_removes_its_labels_and_route(network):
 
 
 def test_forwarding_that_is_off_is_logged_and_shown_with_its_cure(network):
+    assert "MPLS input is off" not in network["B"].log("rsvpd")
     network["B"].run("sysctl net.ipv4.conf.B-A.forwarding=0")
     assert "ip_forward=1" in network["B"].vtysh("show mpls rsvp interface")
     eventually(lambda: re.search(r"\[EC \d+\].*B-A.*ip_forward=1", network["B"].log("rsvpd")))
