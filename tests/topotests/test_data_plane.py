@@ -30,6 +30,7 @@ from packets import (
 
 from harness import TIMEOUT, eventually, expect_json, running_network
 from labkit.fib import FibClient, via
+from labkit.system import run
 from labkit.tap import Tap
 from labkit.topology import Topology
 from labkit.traffic import accept
@@ -42,6 +43,8 @@ FLOWS = {False: ["192.0.2.1", "192.0.2.2"], True: ["2001:db8:aa::1", "2001:db8:a
 IN, AT_C, OTHER_AT_C, BYPASS, AT_D = 5000, 100, 101, 200, 0
 # Longer than the module waits before it tries a failed next hop again.
 REVERSION_SECONDS = 5
+# What the program alone loses in the test of late news, with zebra stopped altogether.
+LATE_NEWS_MS = 250
 ON_PRIMARY = ({(AT_C,)}, set())
 ON_BACKUP = (set(), {(BYPASS, AT_D)})
 families = pytest.mark.parametrize("ipv6", [False, True], ids=["ipv4", "ipv6"])
@@ -129,17 +132,30 @@ def test_a_lost_carrier_moves_traffic_to_the_backup_without_the_client(network, 
         expect_no_loss(stream)
 
 
-def test_a_lost_carrier_is_repaired_while_zebras_main_thread_is_held(network, client):
-    """Linux holds back the news of a link that changes just after another."""
-    install(client, protected())
-    network["B"].run("ip link add spare up type veth peer name other")
+@pytest.fixture
+def slow_link(network):
+    """From B to C. Linux reports on a veth as on a NIC only if both ends have one index."""
+    ends = [f"slow netns {network[name].namespace_pid} index 300" for name in "BC"]
+    run(f"ip link add {ends[0]} type veth peer name {ends[1]}".split())
+    for number, name in enumerate("BC", 2):
+        network[name].run(f"ip address add 10.9.0.{number}/24 dev slow; ip link set slow up")
+    network["C"].configure("interface slow\n mpls enable")
+    eventually(lambda: "state UP" in network["B"].run("ip link show slow"))
+    yield f"slow,10.9.0.3,{AT_C},0"
+    network["B"].run("ip link delete slow")
+
+
+def test_repair_waits_neither_for_late_news_nor_for_zebras_main_thread(network, client, slow_link):
+    """After one link has changed, Linux holds back the news of the next for up to a second."""
+    install(client, f"{slow_link} +{backup()}")
+    network["C"].run("ip link add spare up type veth peer name other")
     with traffic(network) as stream:
-        eventually(lambda: stacks_now(network) == ON_PRIMARY)
+        eventually(lambda: stacks_now(network) == (set(), set()))
         with main_thread_held(network["B"], "zebra"):
-            network["B"].run("ip link set other up")
-            network.set_link("C-B", up=False)
+            time.sleep(1.1)  # Linux reports once a second.
+            network["C"].run("ip link set other up; ip link set other down; ip link set slow down")
+            assert outage_ms(stream) < LATE_NEWS_MS / 2
             expect_on_backup(network, stream)
-    network["B"].run("ip link delete spare")
 
 
 @pytest.mark.parametrize("how", ["frozen", "killed"])

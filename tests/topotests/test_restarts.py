@@ -35,15 +35,15 @@ CONFIGS = {
     "B": router_config(TOPOLOGY, "B", GRACEFUL),
     "C": router_config(TOPOLOGY, "C", GRACEFUL),
 }
-# Reverse-path filtering drops the Hellos from a node ID that it has no route to.
-for port in (port for link in TOPOLOGY.links for port in link):
-    gateway = TOPOLOGY.address(port.peer_name)
-    CONFIGS[port.router] += f"ip route {TOPOLOGY.loopback(port.peer)}/32 {gateway}\n"
 
 
 @pytest.fixture(scope="module")
 def started():
-    with running_network(TOPOLOGY, CONFIGS) as network:
+    with running_network(TOPOLOGY, {}) as network:
+        # With no IGP there is no route to a node ID, and any filtering would drop its Hellos.
+        for router in network.routers.values():
+            router.run("for each in /proc/sys/net/ipv4/conf/*; do echo 0 >$each/rp_filter; done")
+        network.start(CONFIGS)
         yield network
 
 
