@@ -163,6 +163,15 @@ uint64_t glue_drop_count(size_t reason)
 	return drops[reason];
 }
 
+void glue_drops_json(struct json_object *json)
+{
+	struct json_object *counts = json_object_new_object();
+
+	for (size_t reason = 0; glue_drop_key(reason); reason++)
+		json_object_int_add(counts, glue_drop_key(reason), (int64_t)drops[reason]);
+	json_object_object_add(json, "drops", counts);
+}
+
 void glue_traffic_json(struct json_object *json, const struct traffic *traffic)
 {
 	if (!forwards)

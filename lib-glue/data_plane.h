@@ -23,6 +23,8 @@ struct traffic glue_label_traffic(mpls_label_t label);
 const char *glue_drop_key(size_t reason);
 const char *glue_drop_text(size_t reason);
 uint64_t glue_drop_count(size_t reason);
+/* Adds the same as "drops". */
+void glue_drops_json(struct json_object *json);
 
 /* Adds "packets" and "bytes", unless the data plane does not count. */
 void glue_traffic_json(struct json_object *json, const struct traffic *traffic);

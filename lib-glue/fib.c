@@ -478,10 +478,7 @@ static int read_route_notice(ZAPI_CALLBACK_ARGS)
 
 void glue_fib_connected(void)
 {
-	struct stream *message = glue_message_start(ZEBRA_ROUTE_NOTIFY_REQUEST);
-
-	stream_putc(message, true);
-	glue_message_send(message);
+	zebra_route_notify_send(ZEBRA_ROUTE_NOTIFY_REQUEST, glue_session.zclient, true);
 	event_cancel(&replay.event);
 }
 

@@ -9,6 +9,7 @@
 #include "lib/typesafe.h"
 
 #include "lib-glue/encode.h"
+#include "lib-glue/host_prefix.h"
 #include "lib-glue/nexthop.h"
 #include "lib-glue/session.h"
 
@@ -59,10 +60,8 @@ static struct lookup *lookup_find(const struct ipaddr *destination)
 
 static void track(const struct lookup *lookup, zebra_message_types_t command)
 {
-	struct prefix host = { .family = ipaddr_family(&lookup->destination) };
+	struct prefix host = host_prefix(&lookup->destination);
 
-	host.prefixlen = 8 * prefix_blen(&host);
-	memcpy(&host.u.prefix6, &lookup->destination.ip, prefix_blen(&host));
 	/* zebra ignores an unregistration that has "resolve via default" set. */
 	zclient_send_rnh(glue_session.zclient, command, &host, SAFI_UNICAST, false,
 			 command == ZEBRA_NEXTHOP_REGISTER, VRF_DEFAULT);

@@ -133,7 +133,9 @@ void adjacencies_link_changed(const struct link *link)
 {
 	struct watched *watched;
 
-	frr_with_mutex(&lock) FOR_EACH_ON_LINK(watched, link->ifindex) apply_link(watched, link);
+	frr_with_mutex (&lock)
+		FOR_EACH_ON_LINK (watched, link->ifindex)
+			apply_link(watched, link);
 }
 
 bool adjacencies_saw_new_mtu(void)
@@ -149,9 +151,10 @@ void adjacencies_carrier_lost(ifindex_t carrier_ifindex)
 {
 	struct watched *watched;
 
-	frr_with_mutex(&lock) frr_each (watched, &all, watched) if (watched->link.carrier_ifindex ==
-								    carrier_ifindex)
-		set_failed(watched, true);
+	frr_with_mutex (&lock)
+		frr_each (watched, &all, watched)
+			if (watched->link.carrier_ifindex == carrier_ifindex)
+				set_failed(watched, true);
 }
 
 /* The last known address stays, since it is more likely right than not. */
@@ -195,7 +198,8 @@ static void watch(ref_t ref, const struct neighbor *neighbor)
 	watched->neighbor = *neighbor;
 	watched->ref = ref;
 	watched->record = record_at(ref);
-	frr_with_mutex(&lock) watched_add(&all, watched);
+	frr_with_mutex (&lock)
+		watched_add(&all, watched);
 }
 
 static struct neighbor neighbor_of(const struct adjacency *record)
@@ -247,7 +251,8 @@ ref_t adjacency_get(const struct neighbor *neighbor)
 {
 	const struct watched *watched = NULL;
 
-	frr_with_mutex(&lock) watched = find(neighbor);
+	frr_with_mutex (&lock)
+		watched = find(neighbor);
 	if (!watched)
 		return adjacency_new(neighbor);
 	watched->record->record.references++;
@@ -262,8 +267,7 @@ void adjacency_put(ref_t ref)
 	if (--record->record.references)
 		return;
 	neighbor = neighbor_of(record);
-	frr_with_mutex(&lock)
-	{
+	frr_with_mutex (&lock) {
 		struct watched *watched = find(&neighbor);
 
 		watched_del(&all, watched);
@@ -277,8 +281,9 @@ void adjacencies_refresh(void)
 	struct neighbor *neighbors = NULL, *neighbor;
 	const struct watched *watched;
 
-	frr_with_mutex(&lock) frr_each (watched_const, &all, watched)
-		darr_push(neighbors, watched->neighbor);
+	frr_with_mutex (&lock)
+		frr_each (watched_const, &all, watched)
+			darr_push(neighbors, watched->neighbor);
 	darr_foreach_p (neighbors, neighbor)
 		ask_kernel(neighbor);
 	darr_free(neighbors);
@@ -289,9 +294,9 @@ void adjacencies_fail(const struct neighbor *neighbor, enum failure_source sourc
 	frr_mutex_lock_autounlock(&lock);
 	struct watched *watched;
 
-	FOR_EACH_ON_LINK(watched, neighbor->ifindex)
-	if (covers(neighbor, &watched->neighbor))
-		set_failed(watched, true);
+	FOR_EACH_ON_LINK (watched, neighbor->ifindex)
+		if (covers(neighbor, &watched->neighbor))
+			set_failed(watched, true);
 	withdraw(neighbor, source);
 	darr_push(failures, ((struct failure){ *neighbor, source }));
 }
@@ -304,14 +309,15 @@ void adjacencies_restore(const struct neighbor *neighbor, enum failure_source so
 	withdraw(neighbor, source);
 	if (source != FAILURE_CLIENT)
 		return;
-	FOR_EACH_ON_LINK(watched, neighbor->ifindex)
-	if (covers(neighbor, &watched->neighbor) && may_return(watched))
-		set_failed(watched, false);
+	FOR_EACH_ON_LINK (watched, neighbor->ifindex)
+		if (covers(neighbor, &watched->neighbor) && may_return(watched))
+			set_failed(watched, false);
 }
 
 void adjacencies_forget_failures(enum failure_source source)
 {
-	frr_with_mutex(&lock) withdraw(NULL, source);
+	frr_with_mutex (&lock)
+		withdraw(NULL, source);
 }
 
 struct change {
@@ -333,8 +339,7 @@ void adjacencies_tend(bool may_revert)
 	struct change *changes = NULL, *change;
 	struct watched *watched;
 
-	frr_with_mutex(&lock)
-	{
+	frr_with_mutex (&lock) {
 		frr_each (watched, &all, watched) {
 			if (watched->needs_probe && watched->link.up && has_own_address(watched))
 				darr_push(neglected, watched->neighbor);

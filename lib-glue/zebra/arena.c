@@ -34,7 +34,7 @@ void *record_at(ref_t ref)
 	return pages[ref / PAGE_UNITS] + (size_t)(ref % PAGE_UNITS) * UNIT_BYTES;
 }
 
-static struct record *header_at(ref_t ref)
+struct record *header_at(ref_t ref)
 {
 	return record_at(ref);
 }

@@ -16,6 +16,7 @@ ref_t record_new(enum record_kind kind, size_t size);
 /* Its contents stay for a second, for the packets that are reading it. */
 void record_free(ref_t ref);
 void *record_at(ref_t ref);
+struct record *header_at(ref_t ref);
 
 /* Every record of a kind: start with 0, and stop at 0. */
 ref_t record_next(ref_t previous, enum record_kind kind);

@@ -99,7 +99,7 @@ ref_t counter_get(uint8_t owner, uint64_t name)
 void counter_put(ref_t ref)
 {
 	if (ref)
-		((struct record *)record_at(ref))->references--;
+		header_at(ref)->references--;
 }
 
 static void forget(struct named *named)
@@ -210,8 +210,7 @@ void counters_report(void)
 		anyone |= client != NULL;
 	}
 
-	frr_with_mutex(&tables_lock)
-	{
+	frr_with_mutex (&tables_lock) {
 		report_named();
 		if (anyone)
 			report_labels();

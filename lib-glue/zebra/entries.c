@@ -53,11 +53,6 @@ struct hop *hops_add(struct hops *hops, bool backup, ifindex_t ifindex, enum nex
 	return hop;
 }
 
-static struct record *header_at(ref_t ref)
-{
-	return record_at(ref);
-}
-
 static struct path *path_in(struct paths *paths, size_t index)
 {
 	return (struct path *)((char *)(paths + 1) + index * paths->stride);
@@ -271,11 +266,10 @@ static void count_references(ref_t ref)
 void entries_inherit(void)
 {
 	for (enum record_kind kind = RECORD_ENTRY; kind <= RECORD_COUNTER; kind++)
-		FOR_EACH_RECORD(ref, kind)
-	header_at(ref)->references = 0;
+		FOR_EACH_RECORD (ref, kind)
+			header_at(ref)->references = 0;
 
-	FOR_EACH_RECORD(ref, RECORD_ENTRY)
-	{
+	FOR_EACH_RECORD (ref, RECORD_ENTRY) {
 		const struct entry *entry = record_at(ref);
 
 		if (entry->name < LABEL_COUNT ? program.labels[entry->name] == ref : entry->paths)
@@ -285,8 +279,7 @@ void entries_inherit(void)
 	}
 
 	for (enum record_kind kind = RECORD_PATHS; kind <= RECORD_COUNTER; kind++) {
-		FOR_EACH_RECORD(ref, kind)
-		{
+		FOR_EACH_RECORD (ref, kind) {
 			if (!header_at(ref)->references)
 				record_free(ref);
 			else if (kind == RECORD_ADJACENCY)
@@ -299,8 +292,7 @@ void entries_inherit(void)
 
 void entries_expire_inherited(void)
 {
-	FOR_EACH_RECORD(ref, RECORD_ENTRY)
-	{
+	FOR_EACH_RECORD (ref, RECORD_ENTRY) {
 		struct entry *entry = record_at(ref);
 
 		if (!entry->record.inherited)

@@ -9,6 +9,7 @@
 #include <linux/if_packet.h>
 #include <bpf/libbpf.h>
 
+#include "lib-glue/host_prefix.h"
 #include "lib-glue/zebra/program.h"
 #include "lib-glue/zebra/icmp.h"
 #include "lib-glue/zebra/icmp_message.h"
@@ -82,14 +83,12 @@ static bool choose_source(const struct punt *punt, int family, struct ipaddr *so
 /* A transit router's default route is likelier to lead to a management network than back. */
 static bool knows_way_back(const struct punt *punt, const struct ipaddr *addressee)
 {
-	struct prefix host = { .family = ipaddr_family(addressee),
-			       .prefixlen = 8 * IPADDRSZ(addressee) };
+	struct prefix host = host_prefix(addressee);
 	struct route_node *node;
 
 	if (punt->nested || !punt->depth)
 		return !punt->nested;
 
-	memcpy(&host.u.prefix6, &addressee->ip, IPADDRSZ(addressee));
 	node = route_node_match(zebra_vrf_table(family2afi(host.family), SAFI_UNICAST, VRF_DEFAULT),
 				&host);
 	if (node)

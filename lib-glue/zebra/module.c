@@ -118,9 +118,10 @@ static void follow_configuration(void)
 static void tick(struct event *event)
 {
 	unsigned int damage = watcher_take_damage();
+	bool new_mtu = adjacencies_saw_new_mtu();
 
 	event_add_timer_msec(zrouter.master, tick, NULL, TICK_MS, &t_tick);
-	if ((damage && mend_devices()) || (damage & DAMAGE_ROUTES) || adjacencies_saw_new_mtu())
+	if ((damage && mend_devices()) || (damage & DAMAGE_ROUTES) || new_mtu)
 		routes_reinstall();
 	if (ports_update(damage) || status_note_changed())
 		announce();
@@ -139,7 +140,8 @@ static void age_inheritance(void)
 	if (seconds != INHERITANCE_SECONDS)
 		return;
 	routes_expire_inherited();
-	frr_with_mutex(&tables_lock) entries_expire_inherited();
+	frr_with_mutex (&tables_lock)
+		entries_expire_inherited();
 	provider_expire_inherited();
 	ports_expire_inherited();
 	devices_remove_gates();
@@ -155,7 +157,8 @@ static void tend(struct event *event)
 		routes_reinstall();
 
 	/* Only a running rsvpd can tell that the routers beyond a next hop still have their state. */
-	frr_with_mutex(&tables_lock) has_lsps = entries_owned_by(ZEBRA_ROUTE_RSVP);
+	frr_with_mutex (&tables_lock)
+		has_lsps = entries_owned_by(ZEBRA_ROUTE_RSVP);
 	adjacencies_tend(!has_lsps || zserv_find_client(ZEBRA_ROUTE_RSVP, 0));
 }
 

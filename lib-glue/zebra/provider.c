@@ -133,7 +133,8 @@ static int process(struct zebra_dplane_provider *provider)
 
 		if (!ctx)
 			return 0;
-		frr_with_mutex(&tables_lock) process_one(ctx);
+		frr_with_mutex (&tables_lock)
+			process_one(ctx);
 		dplane_provider_enqueue_out_ctx(provider, ctx);
 	}
 	dplane_provider_work_ready();
@@ -197,7 +198,8 @@ bool provider_copy_to_kernel(void)
 
 void provider_freeze(void)
 {
-	frr_with_mutex(&tables_lock) frozen = true;
+	frr_with_mutex (&tables_lock)
+		frozen = true;
 }
 
 bool provider_has_inherited(void)

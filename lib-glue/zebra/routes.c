@@ -424,8 +424,7 @@ static void end_hold(time_t now)
 {
 	bool over = false;
 
-	frr_with_mutex(&tables_lock)
-	{
+	frr_with_mutex (&tables_lock) {
 		over = hold_end && hold_end <= now;
 		hold_end = over ? 0 : hold_end;
 	}
@@ -469,8 +468,8 @@ void routes_sweep_inherited(void)
 	RB_FOREACH (table, zebra_router_table_head, &zrouter.tables) {
 		for (struct route_node *node = route_top(table->table); node;
 		     node = srcdest_route_next(node))
-			RNODE_FOREACH_RE_SAFE(node, re, next)
-		sweep(node, re);
+			RNODE_FOREACH_RE_SAFE (node, re, next)
+				sweep(node, re);
 	}
 }
 

@@ -163,7 +163,8 @@ void watcher_stop(void)
 	}
 	close(listener);
 	darr_free(carriers);
-	frr_with_mutex(&bfd_lock) darr_free(bfd_up);
+	frr_with_mutex (&bfd_lock)
+		darr_free(bfd_up);
 }
 
 /* Returns whether it was up. A session that never was says nothing about its neighbor. */

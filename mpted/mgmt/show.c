@@ -220,7 +220,7 @@ static void show_warnings(struct vty *vty, struct json_object *json)
 static void show_settings(struct vty *vty, struct json_object *json)
 {
 	const struct mpte_settings *settings = mpte_settings();
-	struct json_object *range, *drops;
+	struct json_object *range;
 
 	if (!json) {
 		vty_out(vty, "Maximum SID depth: %u\n", mpte_max_depth());
@@ -235,10 +235,7 @@ static void show_settings(struct vty *vty, struct json_object *json)
 		return;
 	}
 
-	drops = json_object_new_object();
-	for (size_t reason = 0; glue_drop_key(reason); reason++)
-		json_object_int_add(drops, glue_drop_key(reason), (int64_t)glue_drop_count(reason));
-	json_object_object_add(json, "drops", drops);
+	glue_drops_json(json);
 	json_object_int_add(json, "maximumSidDepth", mpte_max_depth());
 	if (settings->first_color) {
 		range = json_object_new_object();

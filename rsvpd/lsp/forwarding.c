@@ -27,11 +27,12 @@ static void describe_ingress(struct rsvp *rsvp, const struct lsp *lsp,
 	uint32_t label_bytes =
 		lsp_out_label(lsp) == MPLS_LABEL_IMPLICIT_NULL ? 0 : sizeof(mpls_lse_t);
 	uint64_t counter = rsvp->lsps->head->counter(lsp);
+	uint32_t mtu = lsp_mtu(lsp);
 
 	add_counter(&forwarding->primary, counter);
 	add_counter(&forwarding->backup, counter);
-	if (lsp_mtu(lsp) > label_bytes)
-		forwarding->mtu = lsp_mtu(lsp) - label_bytes;
+	if (mtu > label_bytes)
+		forwarding->mtu = mtu - label_bytes;
 }
 
 bool lsp_forwarding(struct rsvp *rsvp, const struct lsp *lsp, struct rsvp_forwarding *forwarding)

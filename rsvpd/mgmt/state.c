@@ -92,7 +92,7 @@ static void add_messages(struct json_object *json, const struct rsvp_message_cou
 
 struct json_object *state_counters(struct rsvp *rsvp)
 {
-	struct json_object *json = json_object_new_object(), *faults, *events, *drops;
+	struct json_object *json = json_object_new_object(), *faults, *events;
 
 	add_messages(json, &rsvp->counters.messages);
 
@@ -107,9 +107,7 @@ struct json_object *state_counters(struct rsvp *rsvp)
 	RSVP_COUNTERS(ADD_EVENT)
 #undef ADD_EVENT
 
-	drops = state_add_object(json, "drops");
-	for (size_t reason = 0; glue_drop_key(reason); reason++)
-		json_object_int_add(drops, glue_drop_key(reason), (int64_t)glue_drop_count(reason));
+	glue_drops_json(json);
 	return json;
 }
 

@@ -8,6 +8,7 @@
 #include "lib-glue/compat.h"
 #include "lib-glue/data_plane.h"
 #include "lib-glue/fib.h"
+#include "lib-glue/host_prefix.h"
 #include "rsvpd/mgmt/state.h"
 #include "rsvpd/protect/status.h"
 
@@ -52,13 +53,11 @@ static void add_route(struct json_object *json, const struct prefix *prefix)
 
 static void add_steering(struct json_object *json, const struct tunnel_config *config)
 {
-	struct prefix host = { .family = ipaddr_family(&config->destination),
-			       .prefixlen = 8 * IPADDRSZ(&config->destination) };
+	struct prefix host = host_prefix(&config->destination);
 
 	state_add_array(json, "routes");
 	for (size_t i = 0; i < config->route_count; i++)
 		add_route(json, &config->routes[i]);
-	memcpy(host.u.val, config->destination.ip.addrbytes, IPADDRSZ(&config->destination));
 	if (config->route_destination && host.family)
 		add_route(json, &host);
 

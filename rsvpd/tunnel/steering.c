@@ -5,6 +5,7 @@
  */
 #include <zebra.h>
 
+#include "lib-glue/host_prefix.h"
 #include "rsvpd/lsp/restart.h"
 #include "rsvpd/tunnel/steering.h"
 
@@ -182,14 +183,12 @@ static void add_ways(struct rsvp *rsvp, struct tunnel *tunnel)
 	const struct tunnel_config *config = &tunnel->config;
 	bool to_destination = config->route_destination && !IS_IPADDR_NONE(&config->destination);
 	size_t most = config->route_count + to_destination + !!config->binding_label;
-	struct target_key host = { .prefix.family = ipaddr_family(&config->destination),
-				   .prefix.prefixlen = 8 * IPADDRSZ(&config->destination) };
+	struct target_key host = { .prefix = host_prefix(&config->destination) };
 
 	if (!most)
 		return;
 	tunnel->steering =
 		XCALLOC(MTYPE_STEERING, sizeof(struct steering) + most * sizeof(struct way));
-	memcpy(host.prefix.u.val, config->destination.ip.addrbytes, IPADDRSZ(&config->destination));
 
 	/* First, where steering_claim_label() looks for it. */
 	if (config->binding_label)

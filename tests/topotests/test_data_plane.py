@@ -16,7 +16,6 @@ import time
 from collections import Counter
 
 import pytest
-from frames import link_of
 from outages import frozen, killed, main_thread_held, stopped
 from packets import (
     expect_delivery,
@@ -30,6 +29,7 @@ from packets import (
 
 from harness import TIMEOUT, eventually, expect_json, running_network
 from labkit.fib import FibClient, via
+from labkit.frames import link_of
 from labkit.system import run
 from labkit.tap import Tap
 from labkit.topology import Topology

@@ -8,13 +8,13 @@ import json
 import socket
 
 import pytest
-from frames import entry, ip_packet, send, stack
 from packets import expect_tcp
 
 from harness import eventually, expect_json, running_network
 from labkit import guest
 from labkit.build import in_guest
 from labkit.fib import FibClient, via
+from labkit.frames import entry, ip_packet, send, stack
 from labkit.network import LABEL_TABLE_SIZE
 from labkit.system import run
 from labkit.tap import Tap

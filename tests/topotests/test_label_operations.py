@@ -6,10 +6,10 @@ import struct
 import time
 
 import pytest
-from frames import checksum, entry, ip_packet, send, stack
 
 from harness import eventually, expect_json, running_network
 from labkit.fib import FibClient, via
+from labkit.frames import checksum, entry, ip_packet, send, stack
 from labkit.tap import ETH_P_IP, ETH_P_IPV6, Tap
 from labkit.topology import Topology
 

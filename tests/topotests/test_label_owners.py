@@ -8,10 +8,10 @@ A - B - C
 
 import pytest
 from engineering import expect_tunnel
-from frames import ip_packet, send, stack
 from lsps import expect_traffic, lsps_of, router_config, tunnels
 
 from harness import eventually, expect_json, running_network
+from labkit.frames import ip_packet, send, stack
 from labkit.tap import Tap
 from labkit.topology import Topology
 

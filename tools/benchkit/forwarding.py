@@ -7,20 +7,18 @@ within the sender's system call, so the sender's CPU time includes the router's.
 that P drops on arrival is taken off, and T drops everything in the same way.
 """
 
-import json
 import random
 import socket
 import statistics
-import struct
 import time
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import cycle, islice
-from typing import Any
 
 from labkit.fib import FibClient, via
+from labkit.frames import ip_packet, link_of, stack
 from labkit.network import Network
 from labkit.system import LabError, say
 from labkit.tap import ETH_P_IP, ETH_P_MPLS, socket_in
@@ -35,8 +33,7 @@ BATCH = 1000
 ROUNDS = 500
 
 NOBODY = "02:00:00:00:00:01"
-PACKET_BYTES = 100
-BOTTOM_OF_STACK, TTL = 0x100, 64
+PACKET = ip_packet(TOPOLOGY.loopback("H"), TOPOLOGY.loopback("T"), size=100)
 OUT_LABEL, BYPASS_LABEL = 100, 200
 
 TARGET_SWAP = 1.2
@@ -54,24 +51,12 @@ class Stream:
 
     def batch_ns(self) -> float:
         """Per frame. The frames are made just before, so that they are in the cache."""
-        packet, send = _ip_packet(), self.sender.send
-        frames = [self.header + stack + packet for stack in islice(self.stacks, BATCH)]
+        send = self.sender.send
+        frames = [self.header + labels + PACKET for labels in islice(self.stacks, BATCH)]
         started = time.thread_time_ns()
         for frame in frames:
             send(frame)
         return (time.thread_time_ns() - started) / BATCH
-
-
-def _link(network: Network, port: str) -> Any:
-    router = network[TOPOLOGY.port(port).router]
-    return json.loads(router.run(["ip", "-json", "-stats", "link", "show", port]))[0]
-
-
-def _ip_packet() -> bytes:
-    ends = b"".join(socket.inet_aton(TOPOLOGY.loopback(name)) for name in "HT")
-    start = struct.pack("!BxH4xBB", 0x45, PACKET_BYTES, TTL, socket.IPPROTO_UDP)
-    checksum = -int.from_bytes(start + ends) % 0xFFFF
-    return (start + checksum.to_bytes(2) + ends).ljust(PACKET_BYTES, b"\0")
 
 
 def _start(network: Network) -> None:
@@ -103,11 +88,11 @@ def _streams(network: Network, labels: list[int], cleanup: ExitStack) -> dict[st
     def stream(router: str, ethertype: int, stacks: list[bytes], to: str = "") -> Stream:
         sender = cleanup.enter_context(socket_in(network["H"], socket.AF_PACKET, socket.SOCK_RAW))
         sender.bind((f"H-{router}", 0))
-        addresses = (to or _link(network, f"{router}-H")["address"]) + NOBODY
+        addresses = (to or link_of(network, f"{router}-H")["address"]) + NOBODY
         header = bytes.fromhex(addresses.replace(":", "")) + ethertype.to_bytes(2)
         return Stream(router, sender, header, cycle(stacks))
 
-    stacks = [struct.pack("!I", label << 12 | BOTTOM_OF_STACK | TTL) for label in labels]
+    stacks = [stack(label) for label in labels]
     random.Random(0).shuffle(stacks)
     unlabeled = [b""]
     return {
@@ -143,7 +128,7 @@ def _run(label_count: int, rounds: int) -> dict[str, float]:
 
         passing = Counter(stream.router for name, stream in streams.items() if name != "dropped")
         for router, count in passing.items():
-            if _link(network, f"T-{router}")["stats64"]["rx"]["packets"] < count * rounds * BATCH:
+            if link_of(network, f"T-{router}")["stats64"]["rx"]["packets"] < count * rounds * BATCH:
                 raise LabError(f"{router} did not forward every packet")
     return costs
 

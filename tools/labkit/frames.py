@@ -1,33 +1,42 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Labeled frames made byte by byte, for tests that need a TTL, a class or a fault of their own."""
+"""Labeled frames made byte by byte, with any TTL, class or fault."""
 
 import json
 import socket
 import struct
 from ipaddress import ip_address
+from typing import Any
 
-from labkit.tap import ETH_P_MPLS, socket_in
+from .network import Network
+from .tap import ETH_P_MPLS, socket_in
 
 BOTTOM = 0x100
 PORT = 9
 
 
-def entry(label, ttl=64, traffic_class=0, bottom=False):
+def entry(label: int, ttl: int = 64, traffic_class: int = 0, bottom: bool = False) -> int:
     return label << 12 | traffic_class << 9 | bottom * BOTTOM | ttl
 
 
-def stack(*labels, ttl=64, traffic_class=0):
+def stack(*labels: int, ttl: int = 64, traffic_class: int = 0) -> bytes:
     entries = [entry(label, ttl, traffic_class) for label in labels]
     entries[-1] |= BOTTOM
     return struct.pack(f"!{len(entries)}I", *entries)
 
 
-def checksum(data):
-    total = sum(word for (word,) in struct.iter_unpack("!H", data + bytes(len(data) % 2)))
+def checksum(data: bytes) -> int:
+    total: int = sum(word for (word,) in struct.iter_unpack("!H", data + bytes(len(data) % 2)))
     return -total % 0xFFFF
 
 
-def ip_packet(source, destination, ttl=64, dscp=0, size=100, protocol=socket.IPPROTO_UDP):
+def ip_packet(
+    source: str,
+    destination: str,
+    ttl: int = 64,
+    dscp: int = 0,
+    size: int = 100,
+    protocol: int = socket.IPPROTO_UDP,
+) -> bytes:
     """A datagram of this size that may not be fragmented."""
     addresses = ip_address(source).packed + ip_address(destination).packed
     if ":" in source:
@@ -39,12 +48,12 @@ def ip_packet(source, destination, ttl=64, dscp=0, size=100, protocol=socket.IPP
     return header + struct.pack("!HHHH", 0x0B00, PORT, length, 0).ljust(length, b"x")
 
 
-def link_of(network, port):
+def link_of(network: Network, port: str) -> Any:
     router = network[network.topology.port(port).router]
-    return json.loads(router.run(["ip", "-json", "link", "show", port]))[0]
+    return json.loads(router.run(["ip", "-json", "-stats", "link", "show", port]))[0]
 
 
-def send(network, port, *payloads, ethertype=ETH_P_MPLS):
+def send(network: Network, port: str, *payloads: bytes, ethertype: int = ETH_P_MPLS) -> None:
     """Out of a port such as "A-B", to its peer."""
     near = network.topology.port(port)
     peer = bytes.fromhex(link_of(network, near.peer_name)["address"].replace(":", ""))
