@@ -413,8 +413,15 @@ def test_bfd_repairs_a_failure_that_leaves_the_carrier_up(network, silence):
     assert {neighbor["lastLoss"] for neighbor in c_as_seen_by_b(network)} == {"BFD is down"}
 
 
+def expect_traffic_on_the_primary(network):
+    """After an earlier failure, the data plane may return some seconds later than rsvpd."""
+    with Tap(network["B"], "B-C") as tap:
+        eventually(lambda: len({p.destination for p in tap.packets() if p.labels}) == LSPS)
+
+
 def expect_traffic_survives(network, break_something, detection_ms=0):
     with traffic_in_both_families(network, "A", "D", PER_FAMILY) as streams:
+        expect_traffic_on_the_primary(network)
         break_something()
         expect_repaired(network, check_traffic=False)
         outages = [outage_ms(stream) for stream in streams]
@@ -442,14 +449,12 @@ def test_traffic_moves_to_the_bypass_when_bfd_fails(network, silence):
 
 @pytest.mark.forwarding
 def test_bfd_repairs_without_rsvpd_and_without_zebras_main_thread(network, silence):
-    with (
-        traffic_in_both_families(network, "A", "D", PER_FAMILY) as streams,
-        frozen(network["B"], "rsvpd"),
-        main_thread_held(network["B"], "zebra"),
-    ):
-        silence()
-        for stream in streams:
-            assert 0 < outage_ms(stream) < BFD_DETECTION_MS + REPAIR_MS
+    with traffic_in_both_families(network, "A", "D", PER_FAMILY) as streams:
+        expect_traffic_on_the_primary(network)
+        with frozen(network["B"], "rsvpd"), main_thread_held(network["B"], "zebra"):
+            silence()
+            for stream in streams:
+                assert 0 < outage_ms(stream) < BFD_DETECTION_MS + REPAIR_MS
     expect_repaired(network)
 
 
