@@ -72,7 +72,12 @@ def expect_direct(network):
         for name in "AD":
             network[name].vtysh("mpls rsvp reoptimize")
         tunnels = [network[name].json("show mpls rsvp tunnel")["tunnels"] for name in "AD"]
-        return all(len(t["hops"]) == len(DIRECT) for each in tunnels for t in each.values())
+        # The hops are those of the old LSP while a new one, perhaps on the detour, is pending.
+        return all(
+            len(tunnel["hops"]) == len(DIRECT) and "pendingLspId" not in tunnel
+            for each in tunnels
+            for tunnel in each.values()
+        )
 
     eventually(direct)
     return expect_tunnel(network["A"], "TO-D", hops=DIRECT, pendingLspId=None)
