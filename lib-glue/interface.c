@@ -10,10 +10,12 @@
 #include "lib-glue/data_plane.h"
 #include "lib-glue/interface.h"
 #include "lib-glue/session.h"
+#include "lib-glue/ted/sync.h"
 
 DEFINE_MTYPE_STATIC(GLUE, LINK, "Interface in use");
 
 #define CHECK_SECONDS 5
+#define BITS_PER_MEGABIT UINT64_C(1000000)
 
 /*
  * A spare bit in an interface's status and an address's flags. zebra overwrites both when it
@@ -23,12 +25,13 @@ DEFINE_MTYPE_STATIC(GLUE, LINK, "Interface in use");
 
 PREDECL_RBTREE_UNIQ(links);
 
-/* An interface that the daemon has asked about or published for. */
+/* An interface that has link-params, or that the daemon has asked about or published for. */
 struct link {
 	struct links_item item;
 	ifindex_t ifindex;
 	unsigned int problems;
 	bool checked;
+	bool has_params;
 	bool published;
 	uint64_t reservable;
 	uint64_t unreserved[GLUE_PRIORITIES];
@@ -42,6 +45,7 @@ static int link_compare(const struct link *a, const struct link *b)
 DECLARE_RBTREE_UNIQ(links, struct link, item, link_compare);
 
 static struct links_head links = INIT_RBTREE_UNIQ(links);
+static size_t links_with_params;
 static struct event *t_check;
 
 static struct link *link_find(ifindex_t ifindex)
@@ -61,16 +65,27 @@ static struct link *link_get(ifindex_t ifindex)
 	return link;
 }
 
+static void link_set_has_params(struct link *link, bool has_params)
+{
+	links_with_params = links_with_params - link->has_params + has_params;
+	link->has_params = has_params;
+}
+
+/* Bit/s, or 0 if neither the configuration nor the driver tells. */
+static uint64_t speed_of(const struct interface *ifp)
+{
+	if (ifp->bandwidth)
+		return ifp->bandwidth * BITS_PER_MEGABIT;
+	return ifp->speed == UINT32_MAX ? 0 : ifp->speed * BITS_PER_MEGABIT;
+}
+
 uint64_t glue_interface_bandwidth(const struct interface *ifp)
 {
-	const uint64_t megabit = 1000000;
 	const struct if_link_params *params = ifp->link_params;
 
 	if (params && IS_PARAM_SET(params, LP_MAX_RSV_BW))
 		return (uint64_t)((double)params->max_rsv_bw * 8);
-	if (ifp->bandwidth)
-		return ifp->bandwidth * megabit;
-	return ifp->speed == UINT32_MAX ? 0 : ifp->speed * megabit;
+	return speed_of(ifp);
 }
 
 struct interface *glue_interface_toward(const struct ipaddr *neighbor)
@@ -132,7 +147,7 @@ static bool has_address(const struct interface *ifp, int family)
 	return false;
 }
 
-static unsigned int read_problems(const struct interface *ifp)
+static unsigned int kernel_problems(const struct interface *ifp)
 {
 	long platform_labels = read_sysctl("mpls", NULL, "platform_labels");
 	unsigned int problems = 0;
@@ -160,6 +175,24 @@ static unsigned int read_problems(const struct interface *ifp)
 	return problems;
 }
 
+static unsigned int te_problems(const struct interface *ifp, const struct link *link)
+{
+	/* zebra reports no link-params, and a driver no speed, while the link is down. */
+	if (!if_is_operative(ifp))
+		return 0;
+	if (!HAS_LINK_PARAMS(ifp))
+		return links_with_params || ted_sync_has_nodes() ? GLUE_NO_LINK_PARAMS : 0;
+	if (!speed_of(ifp) && link->published &&
+	    link->reservable == DEFAULT_BANDWIDTH * BITS_PER_MEGABIT)
+		return GLUE_UNKNOWN_SPEED;
+	return 0;
+}
+
+static unsigned int read_problems(const struct interface *ifp, const struct link *link)
+{
+	return kernel_problems(ifp) | te_problems(ifp, link);
+}
+
 static void check_settings(struct event *event)
 {
 	struct link *link;
@@ -171,7 +204,7 @@ static void check_settings(struct event *event)
 
 		if (!ifp || !link->checked)
 			continue;
-		link->problems = read_problems(ifp);
+		link->problems = read_problems(ifp, link);
 		if (link->problems != before)
 			GLUE_NOTIFY(interface_changed, ifp);
 	}
@@ -180,7 +213,7 @@ static void check_settings(struct event *event)
 unsigned int glue_interface_problems(const struct interface *ifp)
 {
 	struct link *link = link_get(ifp->ifindex);
-	unsigned int problems = read_problems(ifp);
+	unsigned int problems = read_problems(ifp, link);
 
 	/* A later question, as from a show command, must not hide a change from the next check. */
 	if (!link->checked)
@@ -229,6 +262,17 @@ const char *glue_problem_text(enum glue_problem problem, const char *ifname, cha
 			text, size,
 			"the kernel's label table is too small: set net.mpls.platform_labels=1048575");
 		break;
+	case GLUE_NO_LINK_PARAMS:
+		snprintf(
+			text, size,
+			"this is no TE link, so no computed path takes it: configure \"link-params\" on the interface");
+		break;
+	case GLUE_UNKNOWN_SPEED:
+		snprintf(
+			text, size,
+			"the link's speed is unknown, and only %dm may be reserved: configure \"bandwidth\" on the interface",
+			DEFAULT_BANDWIDTH);
+		break;
 	}
 	return text;
 }
@@ -274,8 +318,15 @@ static bool in_default_vrf(const struct interface *ifp)
 
 static int interface_changed(struct interface *ifp)
 {
-	if (in_default_vrf(ifp))
-		GLUE_NOTIFY(interface_changed, ifp);
+	struct link *link;
+
+	if (!in_default_vrf(ifp))
+		return 0;
+
+	link = HAS_LINK_PARAMS(ifp) ? link_get(ifp->ifindex) : link_find(ifp->ifindex);
+	if (link)
+		link_set_has_params(link, HAS_LINK_PARAMS(ifp));
+	GLUE_NOTIFY(interface_changed, ifp);
 	return 0;
 }
 
@@ -290,6 +341,7 @@ static int interface_removed(struct interface *ifp)
 	glue_bandwidth_withdraw(ifp->ifindex);
 	link = link_find(ifp->ifindex);
 	if (link) {
+		link_set_has_params(link, false);
 		links_del(&links, link);
 		XFREE(MTYPE_LINK, link);
 	}
@@ -390,4 +442,5 @@ void glue_interface_finish(void)
 	event_cancel(&t_check);
 	while ((link = links_pop(&links)))
 		XFREE(MTYPE_LINK, link);
+	links_with_params = 0;
 }

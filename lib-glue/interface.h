@@ -17,7 +17,7 @@ uint64_t glue_interface_bandwidth(const struct interface *ifp);
 /* The operative interface with a subnet or peer that holds this address, or NULL. */
 struct interface *glue_interface_toward(const struct ipaddr *neighbor);
 
-/* Kernel settings without which signalling or labelled traffic vanishes silently. */
+/* Settings without which signalling or labelled traffic vanishes silently, or avoids a link. */
 enum glue_problem {
 	GLUE_NO_IPV4_FORWARDING = 1 << 0, /* only where the interface has an IPv4 address */
 	GLUE_NO_IPV6_FORWARDING = 1 << 1, /* only where it has a global IPv6 address */
@@ -26,8 +26,12 @@ enum glue_problem {
 	GLUE_NO_PLATFORM_LABELS = 1 << 4, /* 0, or not above the labels in use */
 	GLUE_MPLS_NOT_ENABLED = 1 << 5,	  /* where only zebra's module forwards */
 	GLUE_STRICT_RP_FILTER = 1 << 6,
-	GLUE_PROBLEM_LAST = GLUE_STRICT_RP_FILTER,
+	GLUE_NO_LINK_PARAMS = 1 << 7, /* only with a TE database, or if another link has them */
+	GLUE_UNKNOWN_SPEED = 1 << 8,  /* only where zebra's guess is published as reservable */
+	GLUE_PROBLEM_LAST = GLUE_UNKNOWN_SPEED,
 };
+
+#define GLUE_TE_PROBLEMS (GLUE_NO_LINK_PARAMS | GLUE_UNKNOWN_SPEED)
 
 /*
  * A set of enum glue_problem, read afresh. An interface that was asked about once is checked every

@@ -285,3 +285,8 @@ void ted_sync_stop(struct ted_sync **sync)
 	XFREE(MTYPE_TED_SYNC, *sync);
 	running = NULL;
 }
+
+bool ted_sync_has_nodes(void)
+{
+	return running && ted_nodes_count(&running->ted->nodes);
+}

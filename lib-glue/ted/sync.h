@@ -12,4 +12,7 @@ struct ted_sync;
 struct ted_sync *ted_sync_start(struct event_loop *loop, struct ted *ted);
 void ted_sync_stop(struct ted_sync **sync);
 
+/* Whether an IGP has exported a database to this daemon. */
+bool ted_sync_has_nodes(void);
+
 #endif

@@ -28,6 +28,14 @@ static struct log_ref references[] = {
 			"Make the setting that the message names. 'show mpls rsvp interface' lists those still missing.",
 	},
 	{
+		.code = EC_RSVP_TE_LINK,
+		.title = "An RSVP interface is not advertised as it should be",
+		.description =
+			"Head ends compute their paths without this link, or with a guess at its bandwidth.",
+		.suggestion =
+			"Configure what the message names under 'interface IFNAME', outside 'mpls rsvp'.",
+	},
+	{
 		.code = EC_RSVP_FORWARDING,
 		.title = "A label entry or a route is not valid",
 		.description =

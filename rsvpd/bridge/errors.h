@@ -20,6 +20,7 @@ enum rsvp_log_refs {
 	EC_RSVP_NEIGHBOR_LOST,
 	EC_RSVP_REPAIR_FAILED,
 	EC_RSVP_TUNNEL_DOWN,
+	EC_RSVP_TE_LINK,
 };
 
 void rsvp_errors_init(void);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
  * Tells the engine of the system's interfaces. Where RSVP is configured, it also takes transit
- * Paths away from the kernel, and logs the kernel settings that would lose traffic.
+ * Paths away from the kernel, and logs the settings that would lose traffic or keep it away.
  */
 #include <zebra.h>
 
@@ -76,18 +76,27 @@ static void report_link(struct rsvp *rsvp, struct interface *ifp)
 	XFREE(MTYPE_TMP, addresses);
 }
 
+static void log_problem(const struct interface *ifp, enum glue_problem problem)
+{
+	char text[GLUE_PROBLEM_TEXT_SIZE];
+
+	glue_problem_text(problem, ifp->name, text, sizeof(text));
+	if (problem & GLUE_TE_PROBLEMS)
+		flog_warn(EC_RSVP_TE_LINK, "%s: %s", ifp->name, text);
+	else
+		flog_warn(EC_RSVP_KERNEL_SETTING, "%s: %s", ifp->name, text);
+}
+
 static void log_problems(struct event *event)
 {
 	struct interface *ifp = EVENT_ARG(event);
 	struct enabled_interface *enabled = ifp->info;
 	unsigned int problems = glue_interface_problems(ifp);
-	char text[GLUE_PROBLEM_TEXT_SIZE];
 
 	for (unsigned int problem = 1; problem <= GLUE_PROBLEM_LAST; problem <<= 1)
 		if (problems & ~enabled->problems_logged & problem)
-			flog_warn(EC_RSVP_KERNEL_SETTING, "%s: %s", ifp->name,
-				  glue_problem_text(problem, ifp->name, text, sizeof(text)));
-	if (enabled->problems_logged && !problems)
+			log_problem(ifp, problem);
+	if ((enabled->problems_logged & ~GLUE_TE_PROBLEMS) && !(problems & ~GLUE_TE_PROBLEMS))
 		zlog_notice("%s: the kernel's settings now allow RSVP and MPLS", ifp->name);
 	enabled->problems_logged = problems;
 }
