@@ -16,6 +16,7 @@ DEFINE_MTYPE(RSVPD, RSVP_AUTH, "RSVP authentication");
 #define SECONDS_1900_TO_1970 2208988800U
 /* Anyone may send a Challenge, so the work that they can ask for is bounded. */
 #define MAX_RESPONSES_PER_SECOND 1000
+#define LARGEST_KEY_ID INT32_MAX /* in FRR's key chains */
 
 struct rsvp_auth *rsvp_auth_new(void)
 {
@@ -107,20 +108,31 @@ bool rsvp_auth_sign(struct rsvp_auth *auth, const struct rsvp_auth_peer *peer, s
 	return false;
 }
 
+static bool is_signed_with(struct rsvp_auth *auth, const struct rsvp_key *key,
+			   const struct rsvp_decoded *decoded)
+{
+	struct rsvp_bytes field = decoded->msg.integrity.digest;
+	uint8_t digest[AUTH_MAX_DIGEST];
+
+	return field.len == auth_digest_len(key->algorithm) &&
+	       auth_digest(auth, key, decoded->bytes, field.data, digest) &&
+	       CRYPTO_memcmp(digest, field.data, field.len) == 0;
+}
+
+/* Cisco IOS makes up a Key ID for a key on an interface. No key chain can hold one so large. */
 static enum rsvp_auth_result verify(struct rsvp_auth *auth, const char *chain,
 				    const struct rsvp_decoded *decoded)
 {
 	const struct rsvp_integrity *integrity = &decoded->msg.integrity;
-	uint8_t digest[AUTH_MAX_DIGEST];
-	struct rsvp_key key;
+	struct rsvp_key keys[AUTH_TRIED_KEYS];
+	size_t count = auth_accept_key(auth, chain, integrity->key_id, &keys[0]);
 
-	if (!auth_accept_key(auth, chain, integrity->key_id, &key))
-		return RSVP_AUTH_UNKNOWN_KEY;
-	if (integrity->digest.len != auth_digest_len(key.algorithm) ||
-	    !auth_digest(auth, &key, decoded->bytes, integrity->digest.data, digest) ||
-	    CRYPTO_memcmp(digest, integrity->digest.data, integrity->digest.len) != 0)
-		return RSVP_AUTH_BAD_DIGEST;
-	return RSVP_AUTH_VERIFIED;
+	if (!count && integrity->key_id > LARGEST_KEY_ID)
+		count = auth_keys_to_try(auth, chain, integrity->digest.len, keys);
+	for (size_t i = 0; i < count; i++)
+		if (is_signed_with(auth, &keys[i], decoded))
+			return RSVP_AUTH_VERIFIED;
+	return count ? RSVP_AUTH_BAD_DIGEST : RSVP_AUTH_UNKNOWN_KEY;
 }
 
 static enum rsvp_auth_result verify_either(struct rsvp_auth *auth, struct auth_chains chains,

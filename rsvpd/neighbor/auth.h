@@ -34,7 +34,7 @@ struct rsvp_key_lifetime {
 #define RSVP_KEY_ALWAYS ((struct rsvp_key_lifetime){ .start = 0, .end = INT64_MAX })
 
 struct rsvp_key {
-	uint32_t id;
+	uint64_t id;
 	enum rsvp_auth_algorithm algorithm;
 	struct rsvp_bytes secret;
 	struct rsvp_key_lifetime send;

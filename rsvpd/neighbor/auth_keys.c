@@ -138,6 +138,11 @@ struct key_search {
 	struct rsvp_key best;
 	enum auth_key_status wanted_status;
 	struct rsvp_key wanted;
+
+	/* If not NULL: the first keys that are current and have such digests. */
+	struct rsvp_key *current;
+	size_t current_count;
+	size_t digest_len;
 };
 
 static const struct rsvp_key_lifetime *lifetime(const struct key_search *search,
@@ -177,6 +182,10 @@ static void consider_key(const struct rsvp_key *key, void *arg)
 		search->wanted_status = status;
 		search->wanted = *key;
 	}
+	if (search->current && status == AUTH_KEY_CURRENT &&
+	    search->current_count < AUTH_TRIED_KEYS &&
+	    auth_digest_len(key->algorithm) == search->digest_len)
+		search->current[search->current_count++] = *key;
 	if (suits_better(search, key, status)) {
 		search->best_status = status;
 		search->best = *key;
@@ -213,6 +222,17 @@ bool auth_accept_key(const struct rsvp_auth *auth, const char *chain, uint64_t i
 	*key = search.wanted;
 	return search.wanted_status == AUTH_KEY_CURRENT ||
 	       (search.wanted_status == AUTH_KEY_EXPIRED && search.best.id == id);
+}
+
+size_t auth_keys_to_try(const struct rsvp_auth *auth, const char *chain, size_t digest_len,
+			struct rsvp_key keys[AUTH_TRIED_KEYS])
+{
+	struct key_search search = { .current = keys, .digest_len = digest_len };
+
+	search_chain(auth, chain, &search);
+	if (search.best_status == AUTH_KEY_EXPIRED)
+		keys[search.current_count++] = search.best;
+	return search.current_count;
 }
 
 const char *auth_algorithm_name(enum rsvp_auth_algorithm algorithm)

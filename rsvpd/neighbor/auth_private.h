@@ -17,6 +17,7 @@
 #define AUTH_MAX_DIGEST 64
 #define AUTH_MAX_PEERS 8192
 #define AUTH_KEYS_PER_PEER 4
+#define AUTH_TRIED_KEYS 4
 
 DECLARE_MTYPE(RSVP_AUTH);
 
@@ -115,6 +116,9 @@ enum auth_key_status auth_send_key(const struct rsvp_auth *auth, const char *cha
 				   struct rsvp_key *key);
 bool auth_accept_key(const struct rsvp_auth *auth, const char *chain, uint64_t id,
 		     struct rsvp_key *key);
+/* The keys that are accepted now and have digests of this length, up to AUTH_TRIED_KEYS. */
+size_t auth_keys_to_try(const struct rsvp_auth *auth, const char *chain, size_t digest_len,
+			struct rsvp_key keys[AUTH_TRIED_KEYS]);
 
 const char *auth_algorithm_name(enum rsvp_auth_algorithm algorithm);
 size_t auth_digest_len(enum rsvp_auth_algorithm algorithm);

@@ -186,6 +186,15 @@ def test_cisco_capture_verifies(bench, algorithm, frames):
             bench.a.send_packet(frame.ip_packet)
 
 
+def test_key_id_that_cisco_ios_makes_up_verifies_with_the_secret_alone(bench):
+    made_up = KEY._replace(number=0x000112000407)
+    with secured(bench, "sha256"):
+        with judged(bench, "badDigest"):
+            bench.a.send_along(*signed_path(bench, made_up._replace(secret=b"another")))
+        _, resv = set_up_signed(bench, made_up)
+    assert resv.is_signed_by(KEY)
+
+
 def test_keys_are_in_no_log_and_no_state(bench):
     shows = ["authentication", "authentication json", "neighbor detail", "interface detail"]
     with secured(bench, "sha256"):

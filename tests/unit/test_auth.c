@@ -212,6 +212,23 @@ static void neighbor_chain_wins_and_remote_neighbors_get_the_global_one(void **s
 	b_judges(from_a(), VERIFIED);
 }
 
+#define MADE_UP_KEY_ID 0x000112000407
+
+static void made_up_key_id_is_tried_against_each_current_key(void **state)
+{
+	b.keys[1] = key_of(2, RSVP_AUTH_HMAC_SHA256, "the next secret");
+	a.keys[0] = b.keys[1];
+	a.keys[0].id = MADE_UP_KEY_ID;
+	b_judges(from_a(), VERIFIED);
+
+	b.keys[1].accept.end = START_SECOND - 1;
+	b_judges(from_a(), BAD_DIGEST);
+
+	/* One that a key chain could have names its key. */
+	a.keys[0] = key_of(3, RSVP_AUTH_HMAC_SHA256, SECRET);
+	b_judges(from_a(), UNKNOWN_KEY);
+}
+
 static void claiming_to_be_remote_does_not_evade_the_interface_chain(void **state)
 {
 	a.as_peer.remote = true;
@@ -440,6 +457,7 @@ int main(void)
 		auth_test(chain_without_a_key_lets_nothing_in_or_out),
 		auth_test(without_a_chain_messages_pass_untouched),
 		auth_test(neighbor_chain_wins_and_remote_neighbors_get_the_global_one),
+		auth_test(made_up_key_id_is_tried_against_each_current_key),
 		auth_test(claiming_to_be_remote_does_not_evade_the_interface_chain),
 		auth_test(window_admits_reordering_but_nothing_twice),
 		auth_test(messages_that_wait_in_another_socket_are_no_replays),
