@@ -21,6 +21,7 @@ DEFINE_MTYPE_STATIC(RSVPD, ENGINE, "RSVP engine");
 
 static const struct rsvp_neighbor_hooks neighbor_hooks = {
 	.receive = lsp_receive,
+	.is_backup = lsp_is_backup_message,
 	.build = lsp_build,
 	.expired = lsp_expired,
 	.confirmed = lsp_confirmed,

@@ -16,6 +16,12 @@ static inline enum rsvp_family rsvp_family_of(const struct ipaddr *addr)
 	return IS_IPADDR_V6(addr) ? RSVP_IPV6 : RSVP_IPV4;
 }
 
+/* Such an address means something only together with its link. */
+static inline bool rsvp_is_link_local(const struct ipaddr *addr)
+{
+	return IS_IPADDR_V6(addr) && IN6_IS_ADDR_LINKLOCAL(&addr->ipaddr_v6);
+}
+
 struct rsvp_limits {
 	uint32_t lsps;		     /* transit and egress; default 500,000 */
 	uint32_t lsps_per_neighbor;  /* with that previous hop; default 250,000 */
@@ -68,6 +74,14 @@ struct rsvp_interface_config {
 
 void rsvp_config_defaults(struct rsvp_config *config);
 void rsvp_interface_config_defaults(struct rsvp_interface_config *config);
+
+#define RSVP_ANY_LONG_REFRESH_MS (2 * 60 * 1000U)
+
+/* Whether a neighbour's R is one that must not be left to time out. */
+static inline bool rsvp_refresh_is_long(const struct rsvp_config *config, uint32_t refresh_ms)
+{
+	return refresh_ms >= config->long_refresh_ms || refresh_ms >= RSVP_ANY_LONG_REFRESH_MS;
+}
 
 /* Summary FRR refreshes its LSPs with Srefresh (RFC 8796 3.5). */
 static inline bool rsvp_summary_frr_enabled(const struct rsvp_config *config)

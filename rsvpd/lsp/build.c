@@ -7,10 +7,12 @@
 #include "rsvpd/lsp/hop.h"
 #include "rsvpd/lsp/notice.h"
 #include "rsvpd/lsp/route.h"
+#include "rsvpd/lsp/sharing.h"
+#include "rsvpd/wire/admin_status.h"
+#include "rsvpd/wire/association.h"
 
 #define PROTECTION_FLAGS \
 	(RSVP_ATTR_LOCAL_PROTECTION | RSVP_ATTR_BANDWIDTH_PROTECTION | RSVP_ATTR_NODE_PROTECTION)
-#define MAX_SHARED_FLOWS 8
 
 /* Runs of the scratch buffer: each begins where the last one ended. */
 static struct rsvp_buf begin_run(struct rsvp_tx *tx)
@@ -27,53 +29,71 @@ static struct rsvp_bytes end_run(struct rsvp_tx *tx, const struct rsvp_buf *run)
 	return rsvp_buf_bytes(run);
 }
 
+/* RFC 3473 7.2 */
+static struct rsvp_bytes reflection(struct rsvp_bytes received, struct rsvp_tx *tx)
+{
+	struct rsvp_buf run = begin_run(tx);
+
+	rsvp_admin_status_reflect(&run, rsvp_admin_status(received));
+	return end_run(tx, &run);
+}
+
 static bool on_unnumbered_link(const struct rsvp_neighbor *neighbor)
 {
 	return neighbor->interface &&
 	       rsvp_interface_unnumbered(neighbor->interface, rsvp_family_of(&neighbor->addr));
 }
 
-void lsp_fill_hop(struct rsvp *rsvp, const struct rsvp_neighbor *neighbor, struct rsvp_msg *msg)
+struct rsvp_hop lsp_hop_toward(struct rsvp *rsvp, const struct rsvp_neighbor *neighbor)
 {
 	const struct ipaddr *local = rsvp_neighbor_local_address(rsvp, neighbor);
+	struct rsvp_hop hop = { .addr.ipa_type = neighbor->addr.ipa_type };
 
-	msg->has |= RSVP_HAS_HOP;
-	msg->hop = (struct rsvp_hop){ .addr.ipa_type = neighbor->addr.ipa_type };
 	if (local)
-		msg->hop.addr = *local;
+		hop.addr = *local;
 	if (neighbor->interface)
-		msg->hop.lih = neighbor->interface->link.ifindex;
+		hop.lih = neighbor->interface->link.ifindex;
 	if (IS_IPADDR_V4(&neighbor->addr) && on_unnumbered_link(neighbor))
-		msg->hop.if_id = (struct rsvp_if_id){
+		hop.if_id = (struct rsvp_if_id){
 			.kind = RSVP_IF_ID_UNNUMBERED,
-			.addr = msg->hop.addr,
-			.interface_id = msg->hop.lih,
+			.addr = hop.addr,
+			.interface_id = hop.lih,
 		};
+	return hop;
+}
+
+void lsp_fill_hop(struct rsvp *rsvp, const struct rsvp_neighbor *neighbor, struct rsvp_msg *msg)
+{
+	msg->has |= RSVP_HAS_HOP;
+	msg->hop = lsp_hop_toward(rsvp, neighbor);
 }
 
 void lsp_fill_upstream_hop(struct rsvp *rsvp, const struct lsp_phop *phop, struct rsvp_msg *msg)
 {
 	lsp_fill_hop(rsvp, lsp_phop_neighbor(phop), msg);
 	msg->hop.lih = phop->lih;
+	/* RFC 3473 8.1.2 */
+	msg->hop.if_id = phop->summary ? (struct rsvp_if_id){} : path_if_id(phop->path);
 }
 
 /* RFC 9705 4.2.1: the address, then the node ID. PLRs look for the label after either. */
-static void record_this_router(struct rsvp *rsvp, const struct rsvp_hop *hop, uint8_t flags,
+static void record_this_router(struct rsvp *rsvp, const struct rsvp_neighbor *toward, uint8_t flags,
 			       mpls_label_t label, struct rsvp_buf *rro)
 {
-	const struct ipaddr *node_id = rsvp_node_id(rsvp, &hop->addr);
+	const struct rsvp_hop hop = lsp_hop_toward(rsvp, toward);
+	const struct ipaddr *node_id = rsvp_node_id(rsvp, &hop.addr);
 	struct rsvp_subobject link = {
 		.kind = RSVP_SUB_UNNUMBERED,
 		.flags = flags,
-		.addr = hop->if_id.addr,
-		.interface_id = hop->if_id.interface_id,
+		.addr = hop.if_id.addr,
+		.interface_id = hop.if_id.interface_id,
 	};
-	bool link_local = IS_IPADDR_V6(&hop->addr) && IN6_IS_ADDR_LINKLOCAL(&hop->addr.ipaddr_v6);
+	bool link_local = rsvp_is_link_local(&hop.addr);
 
-	if (hop->if_id.kind == RSVP_IF_ID_UNNUMBERED)
+	if (hop.if_id.kind == RSVP_IF_ID_UNNUMBERED)
 		rsvp_rro_append(rro, &link);
 	else
-		rsvp_rro_append_address(rro, link_local && node_id ? node_id : &hop->addr, flags);
+		rsvp_rro_append_address(rro, link_local && node_id ? node_id : &hop.addr, flags);
 	if (label != MPLS_INVALID_LABEL)
 		rsvp_rro_append_label(rro, label);
 
@@ -108,7 +128,7 @@ static void build_path_routes(struct rsvp *rsvp, const struct lsp_nhop *nhop, st
 	if (!(upstream_path(lsp)->has & RSVP_HAS_RRO) || lsp->omit_rro)
 		return;
 	run = begin_run(tx);
-	record_this_router(rsvp, &msg->hop, 0, MPLS_INVALID_LABEL, &run);
+	record_this_router(rsvp, lsp_nhop_neighbor(nhop), 0, MPLS_INVALID_LABEL, &run);
 	rsvp_buf_append(&run, lsp_upstream_route(lsp));
 	msg->rro = end_run(tx, &run);
 	msg->has |= RSVP_HAS_RRO;
@@ -146,8 +166,11 @@ static void build_path(struct rsvp *rsvp, const struct lsp_nhop *nhop, struct rs
 	}
 	if (nhop->restarting && nhop->resv) {
 		msg->has |= RSVP_HAS_RECOVERY_LABEL;
-		msg->recovery_label = nhop->resv->label;
+		msg->recovery_label = lsp_nhop_is_backup(nhop) ? lsp->backup->merge_point.label
+							       : nhop->resv->label;
 	}
+	if (lsp->role == LSP_INGRESS && lsp_active_nhop(lsp)->resv)
+		msg->pass_on = reflection(resv_part(lsp_active_nhop(lsp)->resv, RESV_PASS_ON), tx);
 }
 
 enum rsvp_style lsp_style(const struct lsp *lsp)
@@ -197,7 +220,8 @@ static void append_flow(struct rsvp *rsvp, const struct lsp_phop *phop, const st
 	if (shared)
 		flow.flowspec = *shared;
 	if (with_rro && (with_label || (phop->path->has & RSVP_HAS_RRO))) {
-		record_this_router(rsvp, &msg->hop, rsvp->lsps->protect->rro_flags(lsp),
+		record_this_router(rsvp, lsp_phop_neighbor(phop),
+				   rsvp->lsps->protect->rro_flags(lsp),
 				   with_label ? lsp->in_label : MPLS_INVALID_LABEL, &rro);
 		rsvp_buf_append(&rro, lsp_downstream_route(lsp));
 		flow.has_rro = true;
@@ -206,52 +230,72 @@ static void append_flow(struct rsvp *rsvp, const struct lsp_phop *phop, const st
 	rsvp_flow_append(flows, &flow, msg->style);
 }
 
-/*
- * RFC 2205 3.1.4: an SE reservation names all its senders, and a router may drop one that is left
- * out. Associations belong to a whole message, though, so with them each LSP keeps to its own Resv.
- */
-static size_t find_sharers(const struct lsp_phop *phop, const struct rsvp_msg *msg,
-			   const struct lsp_phop **sharers)
+/* The largest reservation, in packets that fit the paths of all. */
+static struct rsvp_flowspec shared_flowspec(const struct lsp_phop *phop)
 {
-	const struct lsp_siblings_head *siblings = &phop->lsp->session->lsps;
-	const struct lsp *sibling;
-	size_t count = 0;
-
-	if (msg->style != RSVP_STYLE_SE || msg->associations.len || lsp_peer_ri(phop->peer) ||
-	    phop->backup || lsp_siblings_count(siblings) > MAX_SHARED_FLOWS)
-		return 0;
-	frr_each (lsp_siblings_const, siblings, sibling) {
-		const struct lsp_phop *other = sibling->phops;
-
-		if (sibling != phop->lsp && sibling->up && other && other->peer == phop->peer &&
-		    other->resv_state.neighbor && !sibling->bindings &&
-		    lsp_style(sibling) == RSVP_STYLE_SE)
-			sharers[count++] = other;
-	}
-	return count;
-}
-
-static void build_flows(struct rsvp *rsvp, const struct lsp_phop *phop, bool with_rro,
-			struct rsvp_tx *tx)
-{
-	const struct lsp_phop *sharers[MAX_SHARED_FLOWS];
-	size_t count = find_sharers(phop, tx->msg, sharers);
-	struct rsvp_buf run = begin_run(tx);
 	struct rsvp_flowspec largest = lsp_flow(phop).flowspec;
+	uint32_t packet_size = largest.tspec.max_packet_size;
 
-	for (size_t i = 0; i < count; i++) {
-		struct rsvp_flowspec flowspec = lsp_flow(sharers[i]).flowspec;
+	for (const struct lsp_phop *other = phop->sharer; other != phop; other = other->sharer) {
+		struct rsvp_flowspec flowspec = lsp_flow(other).flowspec;
 
 		if (rsvp_flowspec_bps(&flowspec) > rsvp_flowspec_bps(&largest))
 			largest = flowspec;
+		packet_size = MIN(packet_size, flowspec.tspec.max_packet_size);
 	}
-	/* Its own comes first, for routers that read only one. */
-	append_flow(rsvp, phop, tx->msg, with_rro, &largest, &run);
-	for (size_t i = 0; i < count; i++)
-		append_flow(rsvp, sharers[i], tx->msg, with_rro, NULL, &run);
+	largest.tspec.max_packet_size = packet_size;
+	return largest;
+}
+
+static void build_own_flow(struct rsvp *rsvp, const struct lsp_phop *phop, bool with_rro,
+			   struct rsvp_tx *tx)
+{
+	struct rsvp_buf run = begin_run(tx);
+
+	append_flow(rsvp, phop, tx->msg, with_rro, NULL, &run);
 	tx->msg->flows = end_run(tx, &run);
 }
 
+static void append_new_associations(struct rsvp_bytes objects, struct rsvp_buf *run)
+{
+	struct rsvp_association association, present;
+
+	while (rsvp_association_next(&objects, &association)) {
+		struct rsvp_bytes rest = rsvp_buf_bytes(run);
+		bool is_new = true;
+
+		while (is_new && rsvp_association_next(&rest, &present))
+			is_new = !rsvp_bytes_same(present.raw, association.raw);
+		if (is_new)
+			rsvp_buf_append(run, association.raw);
+	}
+}
+
+/* IP may have to fragment the result. Leaving out the RROs would cost each LSP its protection. */
+static void add_sharers(struct rsvp *rsvp, const struct lsp_phop *phop, bool with_rro,
+			struct rsvp_tx *tx)
+{
+	struct rsvp_flowspec flowspec = shared_flowspec(phop);
+	struct rsvp_buf run = begin_run(tx);
+	const struct lsp_phop *sharer;
+
+	lsp_each_sharer (phop, sharer)
+		append_flow(rsvp, sharer, tx->msg, with_rro, sharer == phop ? &flowspec : NULL,
+			    &run);
+	tx->msg->flows = end_run(tx, &run);
+
+	run = begin_run(tx);
+	lsp_each_sharer (phop, sharer) {
+		uint8_t bytes[LSP_SCRATCH_SIZE];
+		struct rsvp_buf own = RSVP_BUF(bytes);
+
+		rsvp->lsps->protect->resv_associations(rsvp, sharer->lsp, &own);
+		append_new_associations(rsvp_buf_bytes(&own), &run);
+	}
+	tx->msg->associations = end_run(tx, &run);
+}
+
+/* As if no other LSP shared it. */
 static void build_resv(struct rsvp *rsvp, const struct lsp_phop *phop, struct rsvp_tx *tx)
 {
 	const struct lsp *lsp = phop->lsp;
@@ -277,7 +321,9 @@ static void build_resv(struct rsvp *rsvp, const struct lsp_phop *phop, struct rs
 			memcpy(&msg->confirm.ip, confirm.data, confirm.len);
 		}
 	}
-	build_flows(rsvp, phop, true, tx);
+	if (lsp->role == LSP_EGRESS)
+		msg->pass_on = reflection(path_part(phop->path, PATH_PASS_ON), tx);
+	build_own_flow(rsvp, phop, true, tx);
 }
 
 /* RFC 3209 4.4.3: an RRO that makes a message too large is left out, and its origin is told. */
@@ -301,7 +347,7 @@ static void fit_resv(struct rsvp *rsvp, struct lsp_phop *phop, struct rsvp_tx *t
 	size_t with_rro = tx->msg->flows.len;
 
 	tx->scratch.len -= with_rro;
-	build_flows(rsvp, phop, false, tx);
+	build_own_flow(rsvp, phop, false, tx);
 	if (tx->msg->flows.len == with_rro)
 		return;
 	rsvp_count(rsvp, RRO_DROPPED);
@@ -321,10 +367,14 @@ void lsp_build(struct rsvp *rsvp, struct sent_state *state, struct rsvp_tx *tx)
 			fit_path(rsvp, nhop, tx);
 	} else {
 		struct lsp_phop *phop = container_of(state, struct lsp_phop, resv_state);
+		bool fits;
 
 		build_resv(rsvp, phop, tx);
-		if (rsvp_encoded_size(tx->msg) > tx->room)
+		fits = rsvp_encoded_size(tx->msg) <= tx->room;
+		if (!fits)
 			fit_resv(rsvp, phop, tx);
+		if (phop->sharer)
+			add_sharers(rsvp, phop, fits, tx);
 	}
 }
 

@@ -10,8 +10,9 @@
 void lsp_build(struct rsvp *rsvp, struct sent_state *state, struct rsvp_tx *tx);
 
 /* The RSVP_HOP of what we send to a neighbour. */
+struct rsvp_hop lsp_hop_toward(struct rsvp *rsvp, const struct rsvp_neighbor *neighbor);
 void lsp_fill_hop(struct rsvp *rsvp, const struct rsvp_neighbor *neighbor, struct rsvp_msg *msg);
-/* The same, with the logical interface handle that the previous hop gave (RFC 2205 3.3). */
+/* The same, with the handle and the interface that the previous hop gave (RFC 2205 3.3). */
 void lsp_fill_upstream_hop(struct rsvp *rsvp, const struct lsp_phop *phop, struct rsvp_msg *msg);
 /* The style, the flowspec and the filter of our reservation toward a previous hop. */
 enum rsvp_style lsp_style(const struct lsp *lsp);

@@ -50,6 +50,9 @@ static void path_parts(const struct rsvp_msg *msg, struct rsvp_bytes *parts)
 	parts[PATH_ADSPEC] = if_present(msg, RSVP_HAS_ADSPEC, msg->adspec);
 	parts[PATH_ASSOCIATIONS] = msg->associations;
 	parts[PATH_PASS_ON] = msg->pass_on;
+	parts[PATH_IF_ID] =
+		RSVP_BYTES(&msg->hop.if_id,
+			   msg->hop.if_id.kind == RSVP_IF_ID_NONE ? 0 : sizeof(msg->hop.if_id));
 }
 
 struct path_contents *path_contents_new(const struct rsvp_msg *msg)
@@ -131,6 +134,15 @@ void path_contents_fill(const struct path_contents *path, struct rsvp_msg *msg)
 	msg->adspec = path_part(path, PATH_ADSPEC);
 	msg->associations = path_part(path, PATH_ASSOCIATIONS);
 	msg->pass_on = path_part(path, PATH_PASS_ON);
+}
+
+struct rsvp_if_id path_if_id(const struct path_contents *path)
+{
+	struct rsvp_bytes stored = path_part(path, PATH_IF_ID);
+	struct rsvp_if_id if_id = {};
+
+	memcpy(&if_id, stored.data, stored.len);
+	return if_id;
 }
 
 struct path_contents *path_contents_hold(struct path_contents *path)

@@ -12,6 +12,7 @@ enum path_part {
 	PATH_ADSPEC,
 	PATH_ASSOCIATIONS,
 	PATH_PASS_ON,
+	PATH_IF_ID, /* a struct rsvp_if_id, or empty */
 	PATH_PARTS
 };
 
@@ -61,6 +62,8 @@ struct path_contents *path_contents_new(const struct rsvp_msg *msg);
 bool path_contents_match(const struct path_contents *path, const struct rsvp_msg *msg);
 /* Sets the objects of `msg` that are kept here. */
 void path_contents_fill(const struct path_contents *path, struct rsvp_msg *msg);
+/* That of its RSVP_HOP. */
+struct rsvp_if_id path_if_id(const struct path_contents *path);
 struct path_contents *path_contents_hold(struct path_contents *path);
 void path_contents_release(struct path_contents **path);
 

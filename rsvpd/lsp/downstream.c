@@ -8,6 +8,7 @@
 #include "rsvpd/lsp/hop.h"
 #include "rsvpd/lsp/notice.h"
 #include "rsvpd/lsp/route.h"
+#include "rsvpd/lsp/routers.h"
 #include "rsvpd/lsp/teardown.h"
 
 /* Names the link, so that the head end can avoid just that. */
@@ -49,14 +50,14 @@ static bool connect_to(struct rsvp *rsvp, struct lsp *lsp, const struct path_con
 
 	if (lsp->nhop.peer) {
 		lsp_record(rsvp, lsp, LSP_EVENT_REROUTED);
-		lsp_tear_downstream(rsvp, lsp, LSP_TEAR_NORMAL);
+		lsp_tear_downstream(rsvp, lsp, LSP_TEAR_OLD_ROUTE);
 		for (struct lsp_phop *phop = lsp->phops; phop; phop = phop->next)
 			lsp_send_resv_tear(rsvp, phop);
 		lsp_backup_close(rsvp, lsp);
 		lsp_nhop_close(rsvp, &lsp->nhop);
 	}
 	lsp_nhop_open(rsvp, lsp, &lsp->nhop, neighbor);
-	lsp_learn_node(rsvp, neighbor, RSVP_BYTES(NULL, 0));
+	lsp_learn_nhop(rsvp, &lsp->nhop);
 	return true;
 }
 

@@ -15,6 +15,9 @@ enum lsp_change {
 	LSP_CHANGE_DOWNSTREAM = 1 << 4,
 	/* A hop has failed or restarted. */
 	LSP_CHANGE_HOPS = 1 << 5,
+	/* The Path has a new B-SFRR-Ready, or the Resv a new echo of one. */
+	LSP_CHANGE_READY = 1 << 6,
+	LSP_CHANGE_ECHO = 1 << 7,
 };
 
 /* What becomes of an LSP that has lost its last previous hop. */
@@ -51,13 +54,19 @@ struct lsp_protect_hooks {
 	void (*peer_reviewed)(struct rsvp *rsvp, struct lsp_peer *peer);
 	/* Its next hop is lost. True if it has opened a backup. */
 	bool (*repair)(struct rsvp *rsvp, struct lsp *lsp, unsigned int *changes);
-	/* It is going, and a merge point may be waiting for it. True if the backup's has been told. */
-	bool (*tear_remotely)(struct rsvp *rsvp, struct lsp *lsp, bool conditional);
+	/* It is going: those that may be sent a Remote PathTear, if they could be waiting for it. */
+	void (*merge_points)(struct rsvp *rsvp, const struct lsp *lsp, bool conditional,
+			     struct rsvp_merge_points *merge_points);
 
 	enum lsp_orphan_fate (*orphaned)(struct rsvp *rsvp, const struct lsp_phop *phop);
-	bool (*is_merge_point)(struct rsvp *rsvp, const struct lsp *lsp, bool node_protection);
+	/* The same, for a Conditional PathTear from that hop. */
+	enum lsp_orphan_fate (*withdrawn)(struct rsvp *rsvp, const struct lsp_phop *phop);
+	bool (*is_merge_point)(const struct lsp *lsp);
 	/* Calls lsp_probe() for each PLR that it is retained for. */
 	void (*probe_plrs)(struct rsvp *rsvp, struct lsp *lsp);
+	/* Whether a bypass shows that this is an address of a router upstream. */
+	bool (*is_address_of_plr)(struct rsvp *rsvp, const struct lsp *lsp,
+				  const struct ipaddr *addr);
 	bool (*may_tear_remotely)(const struct lsp *lsp, const struct rsvp_rx *tear);
 };
 

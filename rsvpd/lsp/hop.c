@@ -4,6 +4,8 @@
 #include <zebra.h>
 
 #include "rsvpd/lsp/hop.h"
+#include "rsvpd/lsp/routers.h"
+#include "rsvpd/lsp/sharing.h"
 
 DEFINE_MTYPE_STATIC(RSVPD, PHOP, "RSVP previous hop");
 DEFINE_MTYPE_STATIC(RSVPD, BACKUP, "RSVP backup hop");
@@ -12,7 +14,7 @@ void lsp_follow_own_path(struct lsp *lsp)
 {
 	struct lsp_phop *own = lsp->phops;
 
-	while (own && own->backup)
+	while (own && (own->backup || own->lost))
 		own = own->next;
 	if (!own || own->path == lsp->path)
 		return;
@@ -30,7 +32,8 @@ bool lsp_phops_full(const struct lsp *lsp)
 }
 
 struct lsp_phop *lsp_phop_open(struct rsvp *rsvp, struct lsp *lsp, struct rsvp_neighbor *neighbor,
-			       const struct ipaddr *sender, struct path_contents *path)
+			       const struct ipaddr *sender, struct path_contents *path,
+			       bool summary)
 {
 	struct lsp_phop *phop = XCALLOC(MTYPE_PHOP, sizeof(*phop));
 	struct lsp_phop **place = &lsp->phops;
@@ -44,9 +47,11 @@ struct lsp_phop *lsp_phop_open(struct rsvp *rsvp, struct lsp *lsp, struct rsvp_n
 	phop->losses_seen = neighbor->losses;
 	phop->recoveries_seen = neighbor->recoveries;
 	phop->backup = !neighbor->interface || !ipaddr_is_same(sender, &lsp->sender.addr);
+	phop->summary = summary;
+	phop->returned = !phop->backup && lsp->phops && lsp->phops->summary;
 	lsp_phops_add_tail(&phop->peer->phops, phop);
 
-	while (!phop->backup && *place)
+	while (!summary && *place && ((*place)->summary || !(*place)->backup))
 		place = &(*place)->next;
 	phop->next = *place;
 	*place = phop;
@@ -64,7 +69,7 @@ void lsp_phop_close(struct rsvp *rsvp, struct lsp_phop *phop)
 	lsp_follow_own_path(phop->lsp);
 
 	held_state_forget(rsvp, &phop->path_state);
-	sent_state_stop(rsvp, &phop->resv_state);
+	lsp_resv_stop(rsvp, phop);
 	path_contents_release(&phop->path);
 	lsp_phops_del(&phop->peer->phops, phop);
 	lsp_peer_release(rsvp, phop->peer);
@@ -90,6 +95,32 @@ struct lsp_phop *lsp_phop_find(const struct lsp *lsp, const struct rsvp_neighbor
 	while (phop && !(phop->peer->neighbor == neighbor && ipaddr_is_same(&phop->sender, sender)))
 		phop = phop->next;
 	return phop;
+}
+
+struct lsp_phop *lsp_backup_phop_find(struct rsvp *rsvp, const struct lsp *lsp,
+				      const struct rsvp_neighbor *plr, const struct ipaddr *sender)
+{
+	struct lsp_phop *phop = lsp->phops;
+
+	if (ipaddr_is_same(sender, &lsp->sender.addr))
+		return NULL;
+	while (phop && !(ipaddr_is_same(&phop->sender, sender) &&
+			 lsp_same_router(rsvp, lsp_phop_neighbor(phop), plr)))
+		phop = phop->next;
+	return phop;
+}
+
+void lsp_close_replaced_backups(struct rsvp *rsvp, const struct lsp_phop *newest)
+{
+	struct lsp_phop *next;
+
+	for (struct lsp_phop *phop = newest->lsp->phops; phop; phop = next) {
+		next = phop->next;
+		if (phop != newest && phop->backup &&
+		    ipaddr_is_same(&phop->sender, &newest->sender) &&
+		    lsp_same_router(rsvp, lsp_phop_neighbor(phop), lsp_phop_neighbor(newest)))
+			lsp_phop_close(rsvp, phop);
+	}
 }
 
 void lsp_nhop_open(struct rsvp *rsvp, struct lsp *lsp, struct lsp_nhop *nhop,
@@ -167,7 +198,11 @@ void lsp_backup_open(struct rsvp *rsvp, struct lsp *lsp, struct rsvp_neighbor *n
 	lsp->nhop.resv = NULL;
 	backup->sender = *sender;
 	backup->merge_point = *merge_point;
-	backup->inherited = true;
+	backup->merge_point.record = RSVP_BYTES(NULL, 0);
+	backup->inherited = backup->hop.resv;
+	if (merge_point->record.len)
+		backup->bypassed_bytes =
+			merge_point->record.data - resv_part(backup->hop.resv, RESV_RRO).data;
 	lsp->backup = backup;
 }
 
@@ -191,36 +226,4 @@ struct rsvp_sender lsp_nhop_sender(const struct lsp_nhop *nhop)
 	if (lsp_nhop_is_backup(nhop))
 		sender.addr = nhop->lsp->backup->sender;
 	return sender;
-}
-
-bool lsp_node_of(struct rsvp *rsvp, const struct recorded_hop *hop, struct ipaddr *node_id)
-{
-	*node_id = hop->node_id;
-	return !IS_IPADDR_NONE(node_id) || rsvp->lsps->head->node_of(rsvp, &hop->addr, node_id);
-}
-
-bool lsp_hop_is_node(struct rsvp *rsvp, const struct recorded_hop *hop,
-		     const struct ipaddr *node_id)
-{
-	struct ipaddr own;
-
-	return recorded_hop_is(hop, node_id) ||
-	       (lsp_node_of(rsvp, hop, &own) && ipaddr_is_same(&own, node_id));
-}
-
-void lsp_learn_node(struct rsvp *rsvp, struct rsvp_neighbor *neighbor, struct rsvp_bytes rro)
-{
-	struct recorded_hop hop;
-	struct ipaddr node_id;
-
-	/* A remote Hello session serves RI-RSVP alone. */
-	if (!neighbor->interface && !rsvp_ri_enabled(&rsvp->config))
-		return;
-	if (!recorded_hop_next(&rro, &hop) || IS_IPADDR_NONE(&hop.node_id)) {
-		if (neighbor->adjacency)
-			return;
-		hop = (struct recorded_hop){ .addr = neighbor->addr };
-	}
-	if (lsp_node_of(rsvp, &hop, &node_id) && !rsvp_address_is_local(rsvp, &node_id))
-		rsvp_neighbor_set_node(rsvp, neighbor, &node_id);
 }

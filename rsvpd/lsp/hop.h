@@ -8,15 +8,24 @@
 #define LSP_MAX_PHOPS 8
 
 bool lsp_phops_full(const struct lsp *lsp);
-/* It takes over the caller's hold on `path`. */
+/*
+ * It takes over the caller's hold on `path`. The first hop gives the RRO and the associations that
+ * go downstream. That is a backup by Summary FRR, then the LSP's own Path, and only then a backup with
+ * a Path, since one may be signaled long before any failure (RFC 4090 7.1).
+ */
 struct lsp_phop *lsp_phop_open(struct rsvp *rsvp, struct lsp *lsp, struct rsvp_neighbor *neighbor,
-			       const struct ipaddr *sender, struct path_contents *path);
+			       const struct ipaddr *sender, struct path_contents *path,
+			       bool summary);
 void lsp_phop_close(struct rsvp *rsvp, struct lsp_phop *phop);
 /* The backup that they waited for has come. */
 void lsp_close_lost_phops(struct rsvp *rsvp, struct lsp *lsp);
 struct lsp_phop *lsp_phop_find(const struct lsp *lsp, const struct rsvp_neighbor *neighbor,
 			       const struct ipaddr *sender);
-/* Keeps `lsp->path` that of the first previous hop that is not a backup. */
+/* RFC 4090 6.1.1: a backup is known by its sender, from whichever address its PLR writes. */
+struct lsp_phop *lsp_backup_phop_find(struct rsvp *rsvp, const struct lsp *lsp,
+				      const struct rsvp_neighbor *plr, const struct ipaddr *sender);
+void lsp_close_replaced_backups(struct rsvp *rsvp, const struct lsp_phop *newest);
+/* Keeps `lsp->path` that of the first live previous hop that is not a backup. */
 void lsp_follow_own_path(struct lsp *lsp);
 
 void lsp_nhop_open(struct rsvp *rsvp, struct lsp *lsp, struct lsp_nhop *nhop,
@@ -29,7 +38,7 @@ void lsp_nhop_adopt(struct rsvp *rsvp, struct lsp_nhop *nhop, uint32_t refresh_m
 /* Stops signalling with it, but keeps it, to revert to. */
 void lsp_nhop_abandon(struct rsvp *rsvp, struct lsp_nhop *nhop);
 
-/* Moves the reservation of the lost next hop to a backup toward the merge point. */
+/* Moves the reservation of the lost next hop to a backup toward a router in its RRO. */
 void lsp_backup_open(struct rsvp *rsvp, struct lsp *lsp, struct rsvp_neighbor *neighbor,
 		     const struct ipaddr *sender, const struct recorded_hop *merge_point);
 void lsp_backup_close(struct rsvp *rsvp, struct lsp *lsp);
@@ -48,12 +57,5 @@ static inline bool lsp_nhop_is_backup(const struct lsp_nhop *nhop)
 /* The SENDER_TEMPLATE that the LSP has on that hop. */
 struct rsvp_sender lsp_phop_sender(const struct lsp_phop *phop);
 struct rsvp_sender lsp_nhop_sender(const struct lsp_nhop *nhop);
-
-/* From the RRO, or else the TE database. False if it is not known. */
-bool lsp_node_of(struct rsvp *rsvp, const struct recorded_hop *hop, struct ipaddr *node_id);
-bool lsp_hop_is_node(struct rsvp *rsvp, const struct recorded_hop *hop,
-		     const struct ipaddr *node_id);
-/* Tells the neighbour layer the node ID of the first router in `rro`, for a Hello session. */
-void lsp_learn_node(struct rsvp *rsvp, struct rsvp_neighbor *neighbor, struct rsvp_bytes rro);
 
 #endif

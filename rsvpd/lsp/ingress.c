@@ -5,6 +5,8 @@
 
 #include "rsvpd/lsp/downstream.h"
 #include "rsvpd/lsp/notice.h"
+#include "rsvpd/lsp/recollection.h"
+#include "rsvpd/lsp/restart.h"
 #include "rsvpd/lsp/review.h"
 #include "rsvpd/lsp/route.h"
 #include "rsvpd/lsp/table.h"
@@ -56,7 +58,9 @@ struct lsp *lsp_ingress_create(struct rsvp *rsvp, const struct lsp_request *requ
 	lsp = lsp_new(rsvp, &request->session, &request->sender, LSP_INGRESS);
 	lsp->path = contents_of(request);
 	lsp->owner = request->owner;
-	if (!lsp_connect(rsvp, lsp, lsp->path, request->ero, refusal)) {
+	if (!lsp_connect(rsvp, lsp, lsp->path, request->ero, refusal) &&
+	    !(request->recovered && lsp_recollection_of(rsvp, lsp) &&
+	      lsp_await_repair(rsvp, lsp, request->ero))) {
 		lsp_free(rsvp, lsp);
 		return NULL;
 	}

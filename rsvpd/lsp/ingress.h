@@ -16,6 +16,7 @@ struct lsp_request {
 	uint64_t bandwidth;
 	struct rsvp_session_attribute attribute;      /* set SE style and label recording too */
 	const struct rsvp_fast_reroute *fast_reroute; /* or NULL */
+	bool recovered; /* it is from before our restart, and may have been under repair here */
 	void *owner;
 };
 

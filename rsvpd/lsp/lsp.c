@@ -35,23 +35,21 @@ struct rsvp_bytes lsp_ero(const struct lsp *lsp)
 struct rsvp_bytes lsp_upstream_route(const struct lsp *lsp)
 {
 	const struct lsp_phop *phop = lsp->phops;
-	struct rsvp_bytes rro, from_plr;
+	struct rsvp_bytes rro;
 
 	if (!phop)
 		return RSVP_BYTES(NULL, 0);
 	rro = path_part(phop->path, PATH_RRO);
-	if (!phop->summary)
-		return rro;
-
 	/* The PLR has sent no RRO of its own, so the router that it bypasses is cut out here. */
-	from_plr = recorded_from(rro, &lsp_phop_neighbor(phop)->addr);
-	return from_plr.len ? from_plr : rro;
+	if (phop->summary)
+		rsvp_bytes_take(&rro, phop->bypassed_bytes);
+	return rro;
 }
 
 struct rsvp_bytes lsp_downstream_route(const struct lsp *lsp)
 {
 	const struct lsp_nhop *nhop = lsp_active_nhop(lsp);
-	struct rsvp_bytes rro, from_merge_point;
+	struct rsvp_bytes rro;
 
 	if (!nhop->resv)
 		return RSVP_BYTES(NULL, 0);
@@ -61,10 +59,9 @@ struct rsvp_bytes lsp_downstream_route(const struct lsp *lsp)
 	 * A router that drops out of the RRO is sent a Remote PathTear (RFC 9705 4.5.2) and passes
 	 * a PathTear on. So it stays listed until the merge point has the backup to live on.
 	 */
-	if (!lsp->backup || !lsp->backup->inherited || !lsp->backup->confirmed)
-		return rro;
-	from_merge_point = recorded_from(rro, &lsp_nhop_neighbor(nhop)->addr);
-	return from_merge_point.len ? from_merge_point : rro;
+	if (lsp->backup && lsp->backup->inherited && lsp->backup->confirmed)
+		rsvp_bytes_take(&rro, lsp->backup->bypassed_bytes);
+	return rro;
 }
 
 bool lsp_has_live_phop(const struct lsp *lsp)
@@ -93,7 +90,7 @@ uint32_t lsp_link_mtu(const struct lsp *lsp, uint32_t link_mtu)
 		       : link_mtu;
 }
 
-uint32_t lsp_mtu(const struct lsp *lsp)
+uint32_t lsp_path_mtu(const struct lsp *lsp)
 {
 	const struct resv_contents *resv = lsp_active_nhop(lsp)->resv;
 	const struct rsvp_neighbor *neighbor = lsp_nhop_neighbor(&lsp->nhop);
@@ -107,6 +104,11 @@ uint32_t lsp_mtu(const struct lsp *lsp)
 	if (resv)
 		mtu = least_known(mtu, resv->flowspec.tspec.max_packet_size);
 	return mtu;
+}
+
+uint32_t lsp_mtu(const struct lsp *lsp)
+{
+	return least_known(lsp_path_mtu(lsp), lsp->bypass_room);
 }
 
 bool lsp_wants_protection(const struct lsp *lsp)
@@ -142,6 +144,7 @@ const char *lsp_refresh_reason_text(enum lsp_refresh_reason reason)
 		[LSP_REFRESH_PHOP_LACKS_RI] = "the previous hop lacks RI-RSVP",
 		[LSP_REFRESH_PPHOP_LACKS_RI] =
 			"the previous-previous hop lacks RI-RSVP or a bypass to here",
+		[LSP_REFRESH_PHOP_NAMES_NO_BYPASS] = "the previous hop has named no bypass",
 	};
 
 	return texts[reason];

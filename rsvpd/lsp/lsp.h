@@ -39,6 +39,7 @@ enum lsp_refresh_reason {
 	LSP_REFRESH_NNHOP_LACKS_RI,
 	LSP_REFRESH_PHOP_LACKS_RI,
 	LSP_REFRESH_PPHOP_LACKS_RI,
+	LSP_REFRESH_PHOP_NAMES_NO_BYPASS,
 };
 
 struct lsp_session {
@@ -49,19 +50,21 @@ struct lsp_session {
 
 struct lsp_phop {
 	struct lsp *lsp;
-	struct lsp_phop *next; /* of the same LSP; newest backup first, the LSP's own last */
+	struct lsp_phop *next; /* of the same LSP; see lsp_phop_open() */
 	struct lsp_peer *peer;
 	struct lsp_phops_item peer_item;
 
 	struct path_contents *path;
 	struct held_state path_state;
-	struct sent_state resv_state;
+	struct sent_state resv_state; /* see lsp_resv_state() */
+	struct lsp_phop *sharer;      /* the ring of those that one Resv names, or NULL */
 
 	struct ipaddr sender; /* in its SENDER_TEMPLATE: the PLR's, for a backup */
 	uint32_t lih;
 	uint16_t losses_seen;
 	uint16_t recoveries_seen;
-	uint8_t refresh_reason; /* enum lsp_refresh_reason, of the Resv */
+	uint16_t bypassed_bytes; /* if `summary`: of its RRO, those before the PLR's record */
+	uint8_t refresh_reason;	 /* enum lsp_refresh_reason, of the Resv */
 	bool backup : 1;
 	bool summary : 1;   /* merged by B-SFRR-Active: `path` is still the protected LSP's */
 	bool lost : 1;	    /* the hop has failed, and the state waits for a backup */
@@ -69,6 +72,7 @@ struct lsp_phop {
 	bool withdrawn : 1; /* ... and it has sent a Conditional PathTear */
 	bool restarting : 1;  /* it gets no Resv until its Path is back (RFC 3473 9.5.3) */
 	bool missed_resv : 1; /* it was lost before it had our latest Resv */
+	bool returned : 1;    /* the LSP's own, and it came after a backup by Summary FRR */
 	bool told_rro_too_large : 1;
 };
 
@@ -86,6 +90,7 @@ struct lsp_nhop {
 	uint8_t refresh_reason; /* enum lsp_refresh_reason, of the Path */
 	bool lost : 1;		/* nothing is sent to it */
 	bool pops : 1;		/* its label is explicit null, but it means implicit null */
+	bool shares_resv : 1;	/* its last Resv named other senders too */
 	bool restarting : 1;	/* its Path carries RECOVERY_LABEL (RFC 3473 9.5.3) */
 	bool told_rro_too_large : 1;
 };
@@ -96,8 +101,10 @@ struct lsp_backup {
 		hop; /* the merge point. Its `resv` is the old one until it sends its own. */
 	struct ipaddr sender;		 /* in the backup's SENDER_TEMPLATE */
 	struct recorded_hop merge_point; /* its addresses and its label */
+	uint16_t bypassed_bytes; /* if `inherited`: of its RRO, those before the merge point's */
 	bool skips_node : 1;
 	bool inherited : 1; /* `hop.resv` is still that of the failed next hop */
+	bool resv_requested : 1;
 	bool confirmed : 1; /* the merge point has shown that it has merged the backup */
 };
 
@@ -118,8 +125,11 @@ struct lsp {
 
 	mpls_label_t in_label; /* MPLS_INVALID_LABEL: none yet, or the ingress */
 	uint32_t sync_token;
-	struct lsp_queue_item queue_item; /* while it awaits a label, or is syncing */
-	struct lsp_booking *booking;	  /* NULL: it holds no bandwidth */
+	uint32_t
+		bypass_room; /* the largest packet that its bypass takes, if that is the limit; or 0 */
+	/* At a transit router: while it awaits a label, or is syncing. At the egress: as a bypass. */
+	struct lsp_queue_item queue_item;
+	struct lsp_booking *booking; /* NULL: it holds no bandwidth */
 
 	struct plr_state *plr;	     /* protect/plr.h */
 	struct mp_binding *bindings; /* protect/merge.h */
@@ -131,7 +141,10 @@ struct lsp {
 	bool syncing : 1;   /* that entry is not yet known to forward */
 	bool recovered : 1; /* that entry was kept over our restart, and is not yet confirmed */
 	bool awaiting_label : 1;
-	bool awaiting_route : 1; /* its next hop is being looked up */
+	bool awaiting_route : 1;   /* its next hop is being looked up */
+	bool awaiting_sender : 1;  /* after our restart, only a backup has been heard of it */
+	bool awaiting_repair : 1;  /* after our restart, its next hop is dead */
+	bool listed_as_bypass : 1; /* protect/mp_group.c */
 	bool soft_preempted : 1;
 	bool told_maintenance : 1;
 	bool omit_rro : 1; /* RFC 3209 4.4.3: it did not fit somewhere */
@@ -157,7 +170,7 @@ static inline const struct lsp_nhop *lsp_active_nhop(const struct lsp *lsp)
 /* The label of that hop, or MPLS_INVALID_LABEL. */
 mpls_label_t lsp_out_label(const struct lsp *lsp);
 struct rsvp_bytes lsp_ero(const struct lsp *lsp);
-/* The routers upstream and downstream, nearest first, as far as they are recorded: recorded.h. */
+/* The RROs of the routers upstream and downstream, nearest first. routers.h reads them. */
 struct rsvp_bytes lsp_upstream_route(const struct lsp *lsp);
 struct rsvp_bytes lsp_downstream_route(const struct lsp *lsp);
 
@@ -168,6 +181,8 @@ uint64_t lsp_bandwidth(const struct lsp *lsp);
 /* What it may use of a link's MTU. */
 uint32_t lsp_link_mtu(const struct lsp *lsp, uint32_t link_mtu);
 /* The least of that over its links, as far as it is known; 0 if it is not. */
+uint32_t lsp_path_mtu(const struct lsp *lsp);
+/* The same, and its bypass here too. */
 uint32_t lsp_mtu(const struct lsp *lsp);
 /* RFC 4090 6: by the flag or by FAST_REROUTE. */
 bool lsp_wants_protection(const struct lsp *lsp);

@@ -6,6 +6,7 @@
 #include "rsvpd/lsp/hop.h"
 #include "rsvpd/lsp/receive.h"
 #include "rsvpd/lsp/review.h"
+#include "rsvpd/lsp/routers.h"
 
 static struct lsp *caught_up_twins(struct rsvp *rsvp, const struct rsvp_rx *rx, uint16_t lsp_id)
 {
@@ -26,6 +27,9 @@ struct lsp_phop *lsp_phop_of(struct rsvp *rsvp, const struct rsvp_rx *rx,
 	for (struct lsp *lsp = caught_up_twins(rsvp, rx, sender->lsp_id); lsp; lsp = lsp->twin) {
 		struct lsp_phop *phop = lsp_phop_find(lsp, rx->neighbor, &sender->addr);
 
+		/* A Path from another of the PLR's addresses replaces the hop instead. */
+		if (!phop && rx->msg->type != RSVP_MSG_PATH)
+			phop = lsp_backup_phop_find(rsvp, lsp, rx->neighbor, &sender->addr);
 		*known |= phop || ipaddr_is_same(&lsp->sender.addr, &sender->addr);
 		if (phop)
 			return phop;
@@ -33,44 +37,69 @@ struct lsp_phop *lsp_phop_of(struct rsvp *rsvp, const struct rsvp_rx *rx,
 	return NULL;
 }
 
-static bool is_node(const struct rsvp_neighbor *neighbor, const struct ipaddr *addr)
+bool lsp_is_backup_message(struct rsvp *rsvp, const struct rsvp_msg *msg)
 {
-	return neighbor->adjacency && ipaddr_is_same(&neighbor->adjacency->node_id, addr);
+	if (!rsvp_msg_has(msg, RSVP_HAS_SENDER) || lsp_find(rsvp, &msg->session, &msg->sender))
+		return false;
+	for (const struct lsp *lsp = lsp_find_twins(rsvp, &msg->session, msg->sender.lsp_id); lsp;
+	     lsp = lsp->twin)
+		if (lsp_wants_protection(lsp))
+			return true;
+	return false;
 }
 
-static bool from_next_hop(const struct lsp_nhop *nhop, const struct rsvp_rx *rx)
+/* RFC 2205 3.1.4: it may answer from any address on the link, and the first answer tells which. */
+static bool is_other_address(struct rsvp *rsvp, const struct rsvp_neighbor *neighbor,
+			     const struct rsvp_rx *rx, struct rsvp_bytes rro)
+{
+	struct recorded_route route = { .rro = rro, .labeled = true };
+
+	return rsvp_is_link_local(&neighbor->addr) || rsvp_is_link_local(&rx->neighbor->addr) ||
+	       lsp_same_router(rsvp, neighbor, rx->neighbor) ||
+	       (recorded_places(&route, &neighbor->addr, NULL) & RECORDED_FIRST);
+}
+
+static bool from_next_hop(struct rsvp *rsvp, const struct lsp_nhop *nhop, const struct rsvp_rx *rx,
+			  struct rsvp_bytes rro)
 {
 	const struct rsvp_neighbor *neighbor = lsp_nhop_neighbor(nhop);
-	const struct ipaddr *addr = &neighbor->addr;
 
 	if (rx->neighbor == neighbor || rx->neighbor == nhop->resv_state.neighbor)
 		return true;
 	if (rx->interface != neighbor->interface)
 		return false;
 	/* A PathErr has no RSVP_HOP, and may come from the router ID. */
-	if (rx->msg->type == RSVP_MSG_PATH_ERR && is_node(neighbor, &rx->neighbor->addr))
+	if (rx->msg->type == RSVP_MSG_PATH_ERR && lsp_neighbor_is(neighbor, &rx->neighbor->addr))
 		return true;
-	/* Routing gave a link-local address: the first answer tells the other. */
-	return IS_IPADDR_V6(addr) && IN6_IS_ADDR_LINKLOCAL(&addr->ipaddr_v6) &&
-	       rx->neighbor->interface && !nhop->resv_state.neighbor;
+	if (rx->neighbor->interface)
+		return !nhop->resv_state.neighbor && is_other_address(rsvp, neighbor, rx, rro);
+	/* On an unnumbered link it has the same address as a merge point, but returns our handle. */
+	return ipaddr_is_same(&rx->neighbor->addr, &neighbor->addr) &&
+	       rx->msg->hop.lih == (uint32_t)neighbor->interface->link.ifindex;
 }
 
 /* It may answer from any of its addresses. */
 static bool from_merge_point(struct rsvp *rsvp, const struct lsp_backup *backup,
 			     const struct rsvp_rx *rx, struct rsvp_bytes rro)
 {
-	const struct ipaddr *addr = &lsp_nhop_neighbor(&backup->hop)->addr;
+	struct recorded_route route = { .rro = rro,
+					.first_addr = &rx->neighbor->addr,
+					.labeled = true };
 	struct recorded_hop replier = { .addr = rx->neighbor->addr };
 	struct ipaddr node_id;
+	bool certain;
 
-	if (ipaddr_is_same(addr, &replier.addr) ||
-	    rx->neighbor == backup->hop.resv_state.neighbor ||
-	    recorded_hop_is(&backup->merge_point, &replier.addr) || is_node(rx->neighbor, addr))
+	if (rx->neighbor == backup->hop.resv_state.neighbor ||
+	    recorded_hop_is(&backup->merge_point, &replier.addr) ||
+	    IS_IPADDR_NONE(&backup->merge_point.node_id))
 		return true;
-	if (lsp_node_of(rsvp, &replier, &node_id))
-		return ipaddr_is_same(&node_id, addr);
-	return !backup->confirmed && recorded_hop_next(&rro, &replier) &&
-	       recorded_hop_is(&replier, addr);
+	if (rx->neighbor->node_proven)
+		replier.node_id = rx->neighbor->adjacency->node_id;
+	/* No one else has been told the backup's sender, so only a router known to be another is out. */
+	if (lsp_node_of(rsvp, &replier, &node_id) ||
+	    (recorded_first_node_id(&route, &node_id, &certain) && certain))
+		return ipaddr_is_same(&node_id, &backup->merge_point.node_id);
+	return true;
 }
 
 struct lsp_nhop *lsp_nhop_of(struct rsvp *rsvp, const struct rsvp_rx *rx,
@@ -85,7 +114,7 @@ struct lsp_nhop *lsp_nhop_of(struct rsvp *rsvp, const struct rsvp_rx *rx,
 		}
 		if (lsp->nhop.peer && ipaddr_is_same(&lsp->sender.addr, &sender->addr)) {
 			*known = true;
-			if (from_next_hop(&lsp->nhop, rx))
+			if (from_next_hop(rsvp, &lsp->nhop, rx, rro))
 				return &lsp->nhop;
 		}
 	}

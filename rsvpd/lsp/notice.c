@@ -8,6 +8,7 @@
 #include "rsvpd/lsp/build.h"
 #include "rsvpd/lsp/hop.h"
 #include "rsvpd/lsp/notice.h"
+#include "rsvpd/lsp/sharing.h"
 #include "rsvpd/wire/route.h"
 
 struct rsvp_error_spec lsp_node_error(struct rsvp *rsvp, const struct lsp *lsp, uint8_t code,
@@ -26,14 +27,13 @@ struct rsvp_error_spec lsp_node_error(struct rsvp *rsvp, const struct lsp *lsp, 
 struct rsvp_error_spec lsp_neighbor_error(struct rsvp *rsvp, const struct rsvp_neighbor *neighbor,
 					  uint8_t code, uint16_t value)
 {
-	struct rsvp_msg msg = {};
-	struct rsvp_error_spec error = { .code = code, .value = value };
+	struct rsvp_hop hop = lsp_hop_toward(rsvp, neighbor);
+	struct rsvp_error_spec error = {
+		.node = hop.addr, .code = code, .value = value, .if_id = hop.if_id
+	};
 	bool reroute = code == RSVP_ERR_REROUTE ||
 		       (code == RSVP_ERR_NOTIFY && value == RSVP_NOTIFY_LINK_MAINTENANCE);
 
-	lsp_fill_hop(rsvp, neighbor, &msg);
-	error.node = msg.hop.addr;
-	error.if_id = msg.hop.if_id;
 	if (reroute && error.if_id.kind == RSVP_IF_ID_NONE)
 		error.if_id = (struct rsvp_if_id){ .kind = RSVP_IF_ID_ADDRESS, .addr = error.node };
 	return error;
@@ -94,17 +94,14 @@ static void fill_sender_descriptor(struct rsvp_msg *msg, const struct rsvp_sende
 	msg->adspec = adspec;
 }
 
-static void send_about_sender(struct rsvp *rsvp, const struct lsp *lsp,
-			      struct rsvp_neighbor *neighbor, const struct ipaddr *sender_addr,
-			      struct rsvp_msg *msg)
+static void fill_about_sender(struct rsvp_msg *msg, const struct lsp *lsp,
+			      const struct ipaddr *sender_addr, struct rsvp_buf *scratch)
 {
 	struct rsvp_sender sender = { .addr = *sender_addr, .lsp_id = lsp->sender.lsp_id };
-	uint8_t adspec[RSVP_ADSPEC_SIZE];
 
 	msg->session = lsp->session->key;
 	fill_sender_descriptor(msg, &sender, &lsp->path->tspec, path_part(lsp->path, PATH_ADSPEC),
-			       &RSVP_BUF(adspec));
-	rsvp_neighbor_send(rsvp, neighbor, msg);
+			       scratch);
 }
 
 void lsp_send_path_err(struct rsvp *rsvp, const struct lsp *lsp, struct rsvp_neighbor *neighbor,
@@ -112,6 +109,7 @@ void lsp_send_path_err(struct rsvp *rsvp, const struct lsp *lsp, struct rsvp_nei
 		       const struct rsvp_msg *relayed)
 {
 	struct rsvp_msg msg = { .type = RSVP_MSG_PATH_ERR, .has = RSVP_HAS_ERROR, .error = *error };
+	uint8_t adspec[RSVP_ADSPEC_SIZE];
 
 	if (relayed) {
 		msg.has |= relayed->has & RSVP_HAS_ERO;
@@ -119,7 +117,8 @@ void lsp_send_path_err(struct rsvp *rsvp, const struct lsp *lsp, struct rsvp_nei
 		msg.error_tlvs = relayed->error_tlvs;
 		msg.pass_on = relayed->pass_on;
 	}
-	send_about_sender(rsvp, lsp, neighbor, sender, &msg);
+	fill_about_sender(&msg, lsp, sender, &RSVP_BUF(adspec));
+	rsvp_neighbor_send(rsvp, neighbor, &msg);
 }
 
 void lsp_report_error(struct rsvp *rsvp, struct lsp *lsp, const struct rsvp_error_spec *error,
@@ -239,10 +238,12 @@ void lsp_relay_downstream(struct rsvp *rsvp, const struct lsp *lsp, const struct
 	send_downstream(rsvp, lsp, *flow, &relay);
 }
 
-void lsp_send_path_tear(struct rsvp *rsvp, const struct lsp_nhop *nhop, bool conditional)
+void lsp_send_path_tear(struct rsvp *rsvp, const struct lsp_nhop *nhop, bool conditional,
+			const struct rsvp_merge_points *merge_points)
 {
 	struct rsvp_msg msg = { .type = RSVP_MSG_PATH_TEAR };
 	struct rsvp_sender sender = lsp_nhop_sender(nhop);
+	uint8_t adspec[RSVP_ADSPEC_SIZE];
 
 	if (conditional) {
 		msg.has |= RSVP_HAS_CONDITIONS;
@@ -250,21 +251,31 @@ void lsp_send_path_tear(struct rsvp *rsvp, const struct lsp_nhop *nhop, bool con
 		rsvp_count(rsvp, CONDITIONAL_TEARS);
 	}
 	lsp_fill_hop(rsvp, lsp_nhop_neighbor(nhop), &msg);
-	send_about_sender(rsvp, nhop->lsp, lsp_nhop_neighbor(nhop), &sender.addr, &msg);
+	fill_about_sender(&msg, nhop->lsp, &sender.addr, &RSVP_BUF(adspec));
+	if (merge_points)
+		rsvp_neighbor_send_tear(rsvp, lsp_nhop_neighbor(nhop), &msg, merge_points);
+	else
+		rsvp_neighbor_send(rsvp, lsp_nhop_neighbor(nhop), &msg);
 }
 
 void lsp_send_remote_tear(struct rsvp *rsvp, const struct lsp *lsp, const struct ipaddr *node_id)
 {
-	struct rsvp_neighbor *neighbor = rsvp_neighbor_get(rsvp, NULL, node_id);
 	struct rsvp_msg msg = { .type = RSVP_MSG_PATH_TEAR };
+	uint8_t adspec[RSVP_ADSPEC_SIZE];
 
-	if (!neighbor)
-		return;
-	rsvp_count(rsvp, REMOTE_TEARS);
-	rsvp_neighbor_set_node(rsvp, neighbor, node_id);
-	lsp_fill_hop(rsvp, neighbor, &msg);
-	send_about_sender(rsvp, lsp, neighbor, &lsp->sender.addr, &msg);
-	rsvp_neighbor_release(rsvp, neighbor);
+	fill_about_sender(&msg, lsp, &lsp->sender.addr, &RSVP_BUF(adspec));
+	rsvp_send_remote_tear(rsvp, node_id, &msg);
+}
+
+void lsp_tear_flow(struct rsvp *rsvp, const struct rsvp_rx *rx, const struct rsvp_flow *flow)
+{
+	struct rsvp_msg msg = { .type = RSVP_MSG_PATH_TEAR, .session = rx->msg->session };
+	uint8_t adspec[RSVP_ADSPEC_SIZE];
+
+	lsp_fill_hop(rsvp, rx->neighbor, &msg);
+	fill_sender_descriptor(&msg, &flow->filter, &flow->flowspec.tspec, RSVP_BYTES(NULL, 0),
+			       &RSVP_BUF(adspec));
+	rsvp_neighbor_send(rsvp, rx->neighbor, &msg);
 }
 
 void lsp_send_resv_tear(struct rsvp *rsvp, struct lsp_phop *phop)
@@ -277,9 +288,9 @@ void lsp_send_resv_tear(struct rsvp *rsvp, struct lsp_phop *phop)
 	};
 	struct rsvp_flow flow = lsp_flow(phop);
 
-	if (!phop->resv_state.neighbor)
+	if (!lsp_resv_state(phop)->neighbor)
 		return;
-	sent_state_stop(rsvp, &phop->resv_state);
+	lsp_resv_stop(rsvp, phop);
 	lsp_fill_upstream_hop(rsvp, phop, &msg);
 	send_about_flow(rsvp, lsp_phop_neighbor(phop), &flow, &msg);
 }

@@ -27,12 +27,14 @@ void lsp_send_resv_err(struct rsvp *rsvp, const struct lsp *lsp, uint8_t code, u
 void lsp_relay_downstream(struct rsvp *rsvp, const struct lsp *lsp, const struct rsvp_msg *msg,
 			  const struct rsvp_flow *flow);
 
-void lsp_send_path_tear(struct rsvp *rsvp, const struct lsp_nhop *nhop, bool conditional);
-/* RFC 9705 4.5. */
+/* `merge_points` is NULL, or as for rsvp_neighbor_send_tear(). */
+void lsp_send_path_tear(struct rsvp *rsvp, const struct lsp_nhop *nhop, bool conditional,
+			const struct rsvp_merge_points *merge_points);
+/* RFC 9705 4.5. With IPADDR_NONE it sends nothing. */
 void lsp_send_remote_tear(struct rsvp *rsvp, const struct lsp *lsp, const struct ipaddr *node_id);
 /* If it has been sent a Resv; that is no longer refreshed. */
 void lsp_send_resv_tear(struct rsvp *rsvp, struct lsp_phop *phop);
-/* Sends the Resv once to a PLR, which answers with a ResvErr if it does not have the LSP. */
+/* Sends the Resv once to a PLR, which answers with lsp_tear_flow() if it does not have the LSP. */
 void lsp_probe(struct rsvp *rsvp, const struct lsp *lsp, const struct ipaddr *node_id);
 
 /* Answers to a received message. */
@@ -40,5 +42,7 @@ void lsp_refuse_path(struct rsvp *rsvp, const struct rsvp_rx *rx,
 		     const struct lsp_refusal *refusal);
 void lsp_answer_flow(struct rsvp *rsvp, const struct rsvp_rx *rx, const struct rsvp_flow *flow,
 		     enum rsvp_msg_type type, uint8_t code, uint16_t value);
+/* A PathTear for the sender that a Resv names. */
+void lsp_tear_flow(struct rsvp *rsvp, const struct rsvp_rx *rx, const struct rsvp_flow *flow);
 
 #endif

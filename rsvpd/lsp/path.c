@@ -8,9 +8,11 @@
 #include "rsvpd/lsp/hop.h"
 #include "rsvpd/lsp/notice.h"
 #include "rsvpd/lsp/receive.h"
+#include "rsvpd/lsp/recollection.h"
 #include "rsvpd/lsp/restart.h"
 #include "rsvpd/lsp/review.h"
 #include "rsvpd/lsp/route.h"
+#include "rsvpd/lsp/routers.h"
 #include "rsvpd/lsp/teardown.h"
 
 /* The routing table answers the first question about an address a moment later. */
@@ -60,7 +62,8 @@ static bool check_new_lsp(struct rsvp *rsvp, const struct rsvp_rx *rx, enum lsp_
 		return lsp_refuse(refusal, RSVP_ERR_ROUTING, RSVP_ROUTING_NON_RSVP_ROUTER,
 				  "its previous hop is not on %s: a router between lacks RSVP",
 				  rx->interface->name);
-	if (!rx->neighbor->interface) {
+	if (!rx->neighbor->interface &&
+	    (!rsvp_recovering(rsvp) || lsp_find_twins(rsvp, &msg->session, msg->sender.lsp_id))) {
 		rsvp_count(rsvp, MERGE_FAILED);
 		return lsp_refuse(refusal, RSVP_ERR_ROUTING, RSVP_ROUTING_NO_ROUTE,
 				  "it is a backup for an LSP that this router does not have");
@@ -98,10 +101,10 @@ static struct lsp_phop *add_phop(struct rsvp *rsvp, struct lsp *lsp, const struc
 				 struct path_contents *path)
 {
 	struct lsp_phop *phop = lsp_phop_open(rsvp, lsp, rx->neighbor, &rx->msg->sender.addr,
-					      path_contents_hold(path));
+					      path_contents_hold(path), false);
 
 	accept_path(rsvp, phop, rx);
-	lsp_learn_node(rsvp, rx->neighbor, path_part(path, PATH_RRO));
+	lsp_learn_phop(rsvp, phop);
 	return phop;
 }
 
@@ -110,14 +113,62 @@ static struct rsvp_bytes route_of(struct rsvp *rsvp, const struct path_contents 
 	return lsp_route_beyond(rsvp, path_part(path, PATH_ERO));
 }
 
-static void route_lookup_over(struct rsvp *rsvp, struct rsvp_timer *timer)
+static void connect_late(struct rsvp *rsvp, struct rsvp_timer *timer);
+
+/* False if it has no next hop, and none to wait for. */
+static bool connect_new(struct rsvp *rsvp, struct lsp *lsp, struct lsp_refusal *refusal)
+{
+	struct rsvp_bytes route = route_of(rsvp, lsp->path);
+	bool has_waited = lsp->awaiting_route;
+
+	lsp->awaiting_route = false;
+	if (lsp_connect(rsvp, lsp, lsp->path, route, refusal))
+		return true;
+	if (refusal->route_unknown && !has_waited) {
+		lsp->awaiting_route = true;
+		rsvp_timer_start(rsvp, &lsp->timer, connect_late, ROUTE_LOOKUP_MS);
+		return true;
+	}
+	return lsp->recovered && refusal->error.code == RSVP_ERR_ROUTING &&
+	       lsp_await_repair(rsvp, lsp, route);
+}
+
+/* A backup shows that the LSP asks for protection, and the next hop may have told us the rest. */
+static void restore_own_path(struct rsvp *rsvp, struct lsp *lsp)
+{
+	const struct lsp_recollection *recollection = lsp_recollection_of(rsvp, lsp);
+	struct path_contents *path;
+	struct rsvp_msg msg = {};
+
+	path_contents_fill(lsp->path ? lsp->path : lsp->phops->path, &msg);
+	msg.has |= RSVP_HAS_SESSION_ATTRIBUTE;
+	msg.attribute.flags |= RSVP_ATTR_LOCAL_PROTECTION;
+	if (recollection && !IS_IPADDR_NONE(&recollection->sender)) {
+		struct rsvp_sender sender = { recollection->sender, lsp->sender.lsp_id };
+
+		if (!lsp_find(rsvp, &lsp->session->key, &sender))
+			lsp->sender = sender;
+		msg.attribute.flags = recollection->attribute_flags;
+		msg.has |= recollection->has_fast_reroute ? RSVP_HAS_FAST_REROUTE : 0;
+		msg.fast_reroute = recollection->fast_reroute;
+	}
+	path = path_contents_new(&msg);
+	path_contents_release(&lsp->path);
+	lsp->path = path;
+	lsp_follow_own_path(lsp);
+}
+
+static void connect_late(struct rsvp *rsvp, struct rsvp_timer *timer)
 {
 	struct lsp *lsp = container_of(timer, struct lsp, timer);
 	struct lsp_refusal refusal;
 	char name[LSP_TEXT_SIZE];
 
-	lsp->awaiting_route = false;
-	if (lsp_connect(rsvp, lsp, lsp->path, route_of(rsvp, lsp->path), &refusal)) {
+	if (lsp->awaiting_sender) {
+		lsp->awaiting_sender = lsp->awaiting_route = false;
+		restore_own_path(rsvp, lsp);
+	}
+	if (connect_new(rsvp, lsp, &refusal)) {
 		lsp_review(rsvp, lsp, EVERYTHING);
 		return;
 	}
@@ -131,30 +182,49 @@ static void route_lookup_over(struct rsvp *rsvp, struct rsvp_timer *timer)
 	lsp_fail(rsvp, lsp, &refusal.error, NULL);
 }
 
+void lsp_sender_recollected(struct rsvp *rsvp, struct lsp *lsp)
+{
+	rsvp_timer_start(rsvp, &lsp->timer, connect_late, 0);
+}
+
+/* The next hop knows the LSP by its own sender, so its Path waits until we have heard that. */
+static void recover_from_backup(struct rsvp *rsvp, struct lsp *lsp)
+{
+	const struct lsp_recollection *recollection = lsp_recollection_of(rsvp, lsp);
+	bool heard = recollection && !IS_IPADDR_NONE(&recollection->sender);
+
+	restore_own_path(rsvp, lsp);
+	if (lsp->role != LSP_TRANSIT || heard)
+		return;
+	lsp->awaiting_sender = lsp->awaiting_route = true;
+	rsvp_timer_start(rsvp, &lsp->timer, connect_late, lsp_recovery_path_patience(rsvp));
+}
+
 static bool create(struct rsvp *rsvp, const struct rsvp_rx *rx, struct path_contents *path,
 		   struct lsp_refusal *refusal)
 {
 	const struct rsvp_msg *msg = rx->msg;
 	enum lsp_role role =
 		rsvp_address_is_local(rsvp, &msg->session.endpoint) ? LSP_EGRESS : LSP_TRANSIT;
+	struct rsvp_sender sender = msg->sender;
 	struct rsvp_bytes route = {};
 	struct lsp *lsp;
 
 	if (!check_new_lsp(rsvp, rx, role, refusal) || !check_routes(rsvp, path, &route, refusal))
 		return false;
 
-	lsp = lsp_new(rsvp, &msg->session, &msg->sender, role);
-	add_phop(rsvp, lsp, rx, path);
-	if (role == LSP_TRANSIT && !lsp_connect(rsvp, lsp, path, route, refusal)) {
-		if (!refusal->route_unknown) {
-			lsp_free(rsvp, lsp);
-			return false;
-		}
-		lsp->awaiting_route = true;
-		rsvp_timer_start(rsvp, &lsp->timer, route_lookup_over, ROUTE_LOOKUP_MS);
-	}
+	/* RFC 3209 4.6.1.1: most head ends give their own address there. */
+	if (!rx->neighbor->interface && !ipaddr_is_zero(&msg->session.extended_id))
+		sender.addr = msg->session.extended_id;
+	lsp = lsp_new(rsvp, &msg->session, &sender, role);
+	if (add_phop(rsvp, lsp, rx, path)->backup)
+		recover_from_backup(rsvp, lsp);
 	if (role == LSP_TRANSIT && rsvp_msg_has(msg, RSVP_HAS_RECOVERY_LABEL))
 		lsp_recover_label(rsvp, lsp, msg->recovery_label);
+	if (role == LSP_TRANSIT && !lsp->awaiting_sender && !connect_new(rsvp, lsp, refusal)) {
+		lsp_free(rsvp, lsp);
+		return false;
+	}
 	lsp_update(rsvp, lsp, EVERYTHING);
 	return true;
 }
@@ -162,6 +232,16 @@ static bool create(struct rsvp *rsvp, const struct rsvp_rx *rx, struct path_cont
 static bool is_own_path(const struct lsp *lsp, const struct rsvp_rx *rx)
 {
 	return rx->neighbor->interface && ipaddr_is_same(&rx->msg->sender.addr, &lsp->sender.addr);
+}
+
+/* RFC 4090 6.4.4: a PLR does not know how the router that it bypasses has filled in a loose hop. */
+static bool backup_may_follow(struct rsvp *rsvp, const struct lsp *lsp, struct rsvp_bytes route)
+{
+	struct rsvp_bytes own = route_of(rsvp, lsp->path);
+	struct rsvp_subobject hop, own_hop;
+
+	return !rsvp_ero_next(&route, &hop) || hop.loose ||
+	       (rsvp_ero_next(&own, &own_hop) && rsvp_bytes_same(hop.raw, own_hop.raw));
 }
 
 /* RFC 4090 7.1.1: Paths merge only if they go on the same way. */
@@ -183,8 +263,7 @@ static bool check_merge(struct rsvp *rsvp, const struct lsp *lsp, const struct p
 /* A second Path of the LSP's own takes over when the first goes, with no new admission. */
 static bool check_heir(const struct lsp *lsp, const struct rsvp_rx *rx, struct lsp_refusal *refusal)
 {
-	if (lsp->role == LSP_EGRESS || !is_own_path(lsp, rx) ||
-	    rsvp_rate_to_bps(rx->msg->tspec.rate) <= lsp_bandwidth(lsp))
+	if (lsp->role == LSP_EGRESS || rsvp_rate_to_bps(rx->msg->tspec.rate) <= lsp_bandwidth(lsp))
 		return true;
 	return lsp_refuse(refusal, RSVP_ERR_ADMISSION, RSVP_ADMISSION_BANDWIDTH,
 			  "the LSP is here already, with less bandwidth");
@@ -208,6 +287,44 @@ static int follow(struct rsvp *rsvp, struct lsp *lsp, const struct path_contents
 	if (admission_differs(path, lsp->path) && !lsp_readmit(rsvp, lsp, path, refusal))
 		return -1;
 	return 0;
+}
+
+static bool has_live_own_path(const struct lsp *lsp)
+{
+	for (const struct lsp_phop *phop = lsp->phops; phop; phop = phop->next)
+		if (!phop->backup && !phop->lost)
+			return true;
+	return false;
+}
+
+/* With no Path of its own left, the head end's changes to the LSP come by the backup. */
+static bool follow_backup(struct rsvp *rsvp, struct lsp *lsp, const struct path_contents *backup,
+			  struct lsp_refusal *refusal)
+{
+	struct path_contents *path;
+	struct rsvp_msg msg = {};
+
+	if (has_live_own_path(lsp))
+		return true;
+	path_contents_fill(lsp->path, &msg);
+	msg.tspec = backup->tspec;
+	msg.pass_on = path_part(backup, PATH_PASS_ON);
+	if (backup->has & RSVP_HAS_SESSION_ATTRIBUTE) {
+		msg.attribute.setup_priority = backup->attribute.setup_priority;
+		msg.attribute.hold_priority = backup->attribute.hold_priority;
+	}
+	msg.hop.if_id = path_if_id(lsp->path);
+	if (path_contents_match(lsp->path, &msg))
+		return true;
+
+	path = path_contents_new(&msg);
+	if (admission_differs(path, lsp->path) && !lsp_readmit(rsvp, lsp, path, refusal)) {
+		path_contents_release(&path);
+		return false;
+	}
+	path_contents_release(&lsp->path);
+	lsp->path = path;
+	return true;
 }
 
 /* Whether the Path is the one that says what the LSP is, as opposed to one that is merged into it. */
@@ -235,12 +352,22 @@ static bool modify(struct rsvp *rsvp, struct lsp *lsp, struct lsp_phop *phop,
 		rsvp_count(rsvp, LIMIT_MERGED_PATHS);
 		return refuse_limit(refusal, LSP_MAX_PHOPS, "merged Paths");
 	}
+	if (!phop && !is_own_path(lsp, rx) && !lsp_can_be_repaired_by(rsvp, lsp, rx))
+		return lsp_refuse(refusal, RSVP_ERR_POLICY, RSVP_POLICY_REJECTED,
+				  "it is a backup from a router that is not upstream on the LSP");
 	if (!check_routes(rsvp, path, &route, refusal))
 		return false;
 	lsp_snapshot(rsvp, lsp, RSVP_MSG_PATH, &path_before);
 	if (leads(lsp, phop, rx))
 		changes = follow(rsvp, lsp, path, route, refusal);
-	else if (!check_merge(rsvp, lsp, path, route, refusal) || !check_heir(lsp, rx, refusal))
+	else if (is_own_path(lsp, rx))
+		changes =
+			check_merge(rsvp, lsp, path, route, refusal) && check_heir(lsp, rx, refusal)
+				? 0
+				: -1;
+	else if (!(backup_may_follow(rsvp, lsp, route) ||
+		   check_merge(rsvp, lsp, path, route, refusal)) ||
+		 !follow_backup(rsvp, lsp, path, refusal))
 		changes = -1;
 	if (changes < 0)
 		return false;
@@ -252,12 +379,15 @@ static bool modify(struct rsvp *rsvp, struct lsp *lsp, struct lsp_phop *phop,
 		phop->summary = false;
 		accept_path(rsvp, phop, rx);
 		lsp_follow_own_path(lsp);
-		lsp_learn_node(rsvp, rx->neighbor, path_part(path, PATH_RRO));
+		lsp_learn_phop(rsvp, phop);
 		if (lsp_snapshot_outdated(rsvp, lsp, RSVP_MSG_RESV, &resv_before))
 			changes |= LSP_CHANGE_RESV;
-	} else if (add_phop(rsvp, lsp, rx, path)->backup) {
+	} else if (!is_own_path(lsp, rx)) {
+		lsp_close_replaced_backups(rsvp, add_phop(rsvp, lsp, rx, path));
 		rsvp_count(rsvp, MERGED);
 		lsp_record(rsvp, lsp, LSP_EVENT_MERGED);
+	} else {
+		add_phop(rsvp, lsp, rx, path);
 	}
 	lsp_close_lost_phops(rsvp, lsp);
 
@@ -289,20 +419,34 @@ static void refresh(struct rsvp *rsvp, struct lsp_phop *phop, const struct rsvp_
 static struct lsp *lsp_to_merge_into(struct rsvp *rsvp, const struct rsvp_rx *rx)
 {
 	const struct rsvp_msg *msg = rx->msg;
-	struct lsp *lsp = lsp_find(rsvp, &msg->session, &msg->sender);
+	struct lsp *lsp = lsp_find(rsvp, &msg->session, &msg->sender), *best = NULL;
+	int best_score = -1;
 	bool asks_protection = rsvp_msg_has(msg, RSVP_HAS_SESSION_ATTRIBUTE) &&
 			       (msg->attribute.flags & RSVP_ATTR_LOCAL_PROTECTION);
 
 	if (lsp)
 		return lsp;
+	for (lsp = lsp_find_twins(rsvp, &msg->session, msg->sender.lsp_id); lsp; lsp = lsp->twin)
+		if (lsp_backup_phop_find(rsvp, lsp, rx->neighbor, &msg->sender.addr))
+			return lsp;
 	/* Without an extended tunnel ID, two head ends may well use the same numbers. */
 	if (rx->neighbor->interface &&
 	    (asks_protection || ipaddr_is_zero(&msg->session.extended_id)))
 		return NULL;
-	lsp = lsp_find_twins(rsvp, &msg->session, msg->sender.lsp_id);
-	while (lsp && (lsp->role == LSP_INGRESS || !lsp_wants_protection(lsp)))
-		lsp = lsp->twin;
-	return lsp;
+	for (lsp = lsp_find_twins(rsvp, &msg->session, msg->sender.lsp_id); lsp; lsp = lsp->twin) {
+		int score;
+
+		if (lsp->role == LSP_INGRESS || !lsp_wants_protection(lsp))
+			continue;
+		if (!best && !lsp->twin)
+			return lsp;
+		score = 2 * lsp_can_be_repaired_by(rsvp, lsp, rx) + !lsp_has_live_phop(lsp);
+		if (score > best_score) {
+			best = lsp;
+			best_score = score;
+		}
+	}
+	return best;
 }
 
 static bool process(struct rsvp *rsvp, const struct rsvp_rx *rx, struct lsp_phop *phop,

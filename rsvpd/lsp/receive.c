@@ -8,6 +8,8 @@
 #include "rsvpd/lsp/receive.h"
 #include "rsvpd/lsp/restart.h"
 #include "rsvpd/lsp/review.h"
+#include "rsvpd/lsp/routers.h"
+#include "rsvpd/lsp/sharing.h"
 #include "rsvpd/lsp/teardown.h"
 
 #define NO_RRO RSVP_BYTES(NULL, 0)
@@ -50,16 +52,9 @@ static bool is_from_node(const struct lsp_phop *phop, const struct rsvp_neighbor
 static bool passes_through(struct rsvp *rsvp, const struct lsp_phop *phop,
 			   const struct ipaddr *node)
 {
-	const struct rsvp_adjacency *adjacency = lsp_phop_neighbor(phop)->adjacency;
-	struct rsvp_bytes rest = path_part(phop->path, PATH_RRO);
-	struct recorded_hop hop;
+	struct recorded_route route = lsp_routers_in(rsvp, path_part(phop->path, PATH_RRO));
 
-	if (adjacency && ipaddr_is_same(&adjacency->node_id, node))
-		return true;
-	while (recorded_hop_next(&rest, &hop))
-		if (lsp_hop_is_node(rsvp, &hop, node))
-			return true;
-	return false;
+	return lsp_neighbor_is(lsp_phop_neighbor(phop), node) || recorded_names(&route, node);
 }
 
 /*
@@ -94,14 +89,23 @@ static void receive_remote_tear(struct rsvp *rsvp, struct lsp *lsp, const struct
 		lsp_tear_down(rsvp, lsp, LSP_TEAR_NORMAL);
 }
 
-/* RFC 9705 4.4.2. */
-static bool survives_tear(struct rsvp *rsvp, const struct lsp_phop *phop,
-			  const struct rsvp_msg *msg)
+/* With no RRO and parallel links, we may not know which node-ID Hellos are the neighbor's. */
+static bool may_have_ri(struct rsvp *rsvp, const struct lsp_phop *phop)
 {
-	return rsvp_msg_has(msg, RSVP_HAS_CONDITIONS) &&
-	       (msg->conditions & RSVP_CONDITION_MERGE_POINT) && lsp_peer_ri(phop->peer) &&
-	       phop == phop->lsp->phops && !phop->next && phop->lsp->up &&
-	       rsvp->lsps->protect->is_merge_point(rsvp, phop->lsp, true);
+	return lsp_peer_ri(phop->peer) ||
+	       (!lsp_phop_neighbor(phop)->adjacency &&
+		rsvp_refresh_is_long(&rsvp->config, phop->path_state.refresh_ms));
+}
+
+/* RFC 9705 4.4.2. */
+static enum lsp_orphan_fate fate_on_tear(struct rsvp *rsvp, const struct lsp_phop *phop,
+					 const struct rsvp_msg *msg)
+{
+	if (rsvp_msg_has(msg, RSVP_HAS_CONDITIONS) &&
+	    (msg->conditions & RSVP_CONDITION_MERGE_POINT) && may_have_ri(rsvp, phop) &&
+	    phop == phop->lsp->phops && !phop->next && phop->lsp->up)
+		return rsvp->lsps->protect->withdrawn(rsvp, phop);
+	return LSP_ORPHAN_TEAR;
 }
 
 static void receive_path_tear(struct rsvp *rsvp, const struct rsvp_rx *rx,
@@ -109,6 +113,7 @@ static void receive_path_tear(struct rsvp *rsvp, const struct rsvp_rx *rx,
 {
 	bool known;
 	struct lsp_phop *phop = lsp_phop_of(rsvp, rx, sender, &known);
+	enum lsp_orphan_fate fate;
 	struct lsp *lsp;
 
 	if (!phop) {
@@ -122,12 +127,13 @@ static void receive_path_tear(struct rsvp *rsvp, const struct rsvp_rx *rx,
 
 	if (held_state_order(rsvp, &phop->path_state, rx) == HELD_OLDER)
 		return;
-	if (!survives_tear(rsvp, phop, rx->msg)) {
+	fate = fate_on_tear(rsvp, phop, rx->msg);
+	if (fate == LSP_ORPHAN_TEAR) {
 		remove_phop(rsvp, phop);
 		return;
 	}
 	lsp_record(rsvp, phop->lsp, LSP_EVENT_CONDITIONAL_TEAR);
-	lsp_await_backup(rsvp, phop, true);
+	lsp_await_backup(rsvp, phop, fate == LSP_ORPHAN_RETAIN);
 	phop->withdrawn = true;
 	lsp_update(rsvp, phop->lsp, LSP_CHANGE_UPSTREAM | LSP_CHANGE_PATH);
 }
@@ -138,10 +144,16 @@ static void receive_resv_tear(struct rsvp *rsvp, const struct rsvp_rx *rx,
 	bool known;
 	struct lsp_nhop *nhop = lsp_nhop_of(rsvp, rx, sender, NO_RRO, &known);
 
-	if (!nhop)
+	if (!nhop) {
 		count_unmatched(rsvp, known);
-	else if (!nhop->lost && held_state_order(rsvp, &nhop->resv_state, rx) != HELD_OLDER)
-		lsp_remove_reservation(rsvp, nhop, rx);
+		return;
+	}
+	if (nhop->lost || held_state_order(rsvp, &nhop->resv_state, rx) == HELD_OLDER)
+		return;
+	/* It may have overtaken the first Resv, which must then count as older. */
+	if (!nhop->resv_state.neighbor)
+		lsp_nhop_accept(rsvp, nhop, rx);
+	lsp_remove_reservation(rsvp, nhop, rx);
 }
 
 /* RFC 2205 3.1.5 and 3.1.6: a tear that names no sender is for each of the session's. */
@@ -190,6 +202,7 @@ static void receive_path_err(struct rsvp *rsvp, const struct rsvp_rx *rx)
 		return;
 
 	lsp = nhop->lsp;
+	sent_state_answered(rsvp, &nhop->path_state);
 	lsp_record_error(rsvp, lsp, LSP_EVENT_PATH_ERR, msg->error.code, msg->error.value);
 	if (lsp->backup && !lsp_nhop_is_backup(nhop)) {
 		if (is_fatal(&msg->error))
@@ -198,7 +211,7 @@ static void receive_path_err(struct rsvp *rsvp, const struct rsvp_rx *rx)
 		/* RFC 9705 4.5.3.2. */
 		lsp_fail_repair(rsvp, lsp, "the merge point has refused the backup");
 	} else if (removed) {
-		lsp_fail_as_told(rsvp, lsp, msg, LSP_TEAR_NONE);
+		lsp_fail_as_told(rsvp, lsp, msg);
 	} else {
 		if (lsp->role == LSP_INGRESS && msg->error.code == RSVP_ERR_NOTIFY &&
 		    (msg->error.value == RSVP_NOTIFY_RRO_TOO_LARGE ||
@@ -217,6 +230,23 @@ static bool denies_path(const struct rsvp_msg *msg)
 	       (msg->error.code == RSVP_ERR_NO_PATH || msg->error.code == RSVP_ERR_NO_SENDER);
 }
 
+static size_t count_flows(const struct rsvp_msg *msg)
+{
+	struct rsvp_flow_iter iter = { .rest = msg->flows };
+	struct rsvp_flow flow;
+	size_t count = 0;
+
+	while (rsvp_flow_next(&iter, &flow))
+		count++;
+	return count;
+}
+
+/* A router that lacks one sender of a shared Resv may send the whole list back. */
+static bool is_in_doubt_which(const struct rsvp_msg *msg)
+{
+	return msg->error.code == RSVP_ERR_NO_SENDER && count_flows(msg) > 1;
+}
+
 /* ResvErr and ResvConf. */
 static void receive_toward_tail(struct rsvp *rsvp, const struct rsvp_rx *rx,
 				const struct rsvp_flow *flow)
@@ -228,20 +258,19 @@ static void receive_toward_tail(struct rsvp *rsvp, const struct rsvp_rx *rx,
 	struct lsp *lsp;
 
 	if (!phop) {
-		lsp = denies_path(msg) ? remote_state_of(rsvp, rx, &flow->filter) : NULL;
-		if (lsp && !lsp_has_live_phop(lsp))
-			lsp_tear_down(rsvp, lsp, LSP_TEAR_NORMAL);
-		else
-			count_unmatched(rsvp, known);
+		count_unmatched(rsvp, known);
 		return;
 	}
 
 	lsp = phop->lsp;
-	if (msg->type == RSVP_MSG_RESV_ERR)
+	if (msg->type == RSVP_MSG_RESV_ERR) {
+		sent_state_answered(rsvp, lsp_resv_state(phop));
 		lsp_record_error(rsvp, lsp, LSP_EVENT_RESV_ERR, msg->error.code, msg->error.value);
+	}
 	/* The previous hop does not have the LSP, and with a long R nothing else would end it here. */
 	if (denies_path(msg)) {
-		if (!phop->lost && lsp_refresh_is_long(rsvp, phop->path_state.refresh_ms) &&
+		if (!phop->lost && !is_in_doubt_which(msg) &&
+		    rsvp_refresh_is_long(&rsvp->config, phop->path_state.refresh_ms) &&
 		    held_state_order(rsvp, &phop->path_state, rx) != HELD_OLDER)
 			remove_phop(rsvp, phop);
 	} else if (lsp->role == LSP_TRANSIT) {
@@ -258,13 +287,14 @@ static void receive_flows(struct rsvp *rsvp, const struct rsvp_rx *rx)
 {
 	const struct rsvp_msg *msg = rx->msg;
 	struct rsvp_flow_iter iter = { .rest = msg->flows };
+	size_t count = count_flows(msg);
 	struct rsvp_flow flow;
-	bool any = false;
 
+	if (msg->type == RSVP_MSG_RESV && msg->style == RSVP_STYLE_SE)
+		lsp_doubt_senders_left_out(rsvp, rx);
 	while (rsvp_flow_next(&iter, &flow)) {
-		any = true;
 		if (msg->type == RSVP_MSG_RESV) {
-			lsp_receive_resv_flow(rsvp, rx, &flow);
+			lsp_receive_resv_flow(rsvp, rx, &flow, count > 1);
 		} else if (msg->type == RSVP_MSG_RESV_TEAR) {
 			receive_resv_tear(rsvp, rx, &flow.filter);
 			/* Cisco IOS repeats the tear until it gets this. */
@@ -274,7 +304,7 @@ static void receive_flows(struct rsvp *rsvp, const struct rsvp_rx *rx)
 			receive_toward_tail(rsvp, rx, &flow);
 		}
 	}
-	if (!any && msg->type == RSVP_MSG_RESV_TEAR)
+	if (!count && msg->type == RSVP_MSG_RESV_TEAR)
 		for_each_sender(rsvp, rx, receive_resv_tear);
 }
 
@@ -307,6 +337,17 @@ void lsp_receive(struct rsvp *rsvp, const struct rsvp_rx *rx)
 	}
 }
 
+/* RFC 9705 4.4.1: no backup has come here, but the next hop may yet get one that goes around us. */
+static bool may_be_bypassed(const struct lsp_phop *phop)
+{
+	const struct lsp *lsp = phop->lsp;
+	const struct lsp_nhop *nhop = lsp_active_nhop(lsp);
+
+	return phop->lost && !phop->retained && !phop->withdrawn && !lsp_has_live_phop(lsp) &&
+	       lsp_wants_node_protection(lsp) && nhop->peer &&
+	       nhop->refresh_reason == LSP_REFRESH_LONG;
+}
+
 void lsp_expired(struct rsvp *rsvp, struct held_state *state)
 {
 	struct lsp_phop *phop;
@@ -320,12 +361,21 @@ void lsp_expired(struct rsvp *rsvp, struct held_state *state)
 		rsvp_count(rsvp, PATH_TIMEOUTS);
 		/* RFC 2205 3.1.5 and 3.1.6: a timeout tears in both directions. */
 		lsp_send_resv_tear(rsvp, phop);
-		if (lsp_remove_phop(rsvp, phop, &changes))
+		if (may_be_bypassed(phop))
+			lsp_tear_down(rsvp, lsp, LSP_TEAR_CONDITIONAL);
+		else if (lsp_remove_phop(rsvp, phop, &changes))
 			lsp_review(rsvp, lsp, changes);
 		return;
 	}
 
 	nhop = container_of(state, struct lsp_nhop, resv_state);
+	/* Summary FRR never tells us the merge point's R, which may be longer than we took it to be. */
+	if (lsp_nhop_is_backup(nhop) && nhop->lsp->backup->inherited &&
+	    nhop->lsp->backup->confirmed && !nhop->lsp->backup->resv_requested) {
+		nhop->lsp->backup->resv_requested = true;
+		lsp_request_resv(rsvp, nhop);
+		return;
+	}
 	rsvp_count(rsvp, RESV_TIMEOUTS);
 	if (lsp_nhop_failed(nhop))
 		lsp_review(rsvp, nhop->lsp, 0);

@@ -6,13 +6,18 @@
 #include "rsvpd/lsp/lsp.h"
 
 void lsp_receive(struct rsvp *rsvp, const struct rsvp_rx *rx);
+bool lsp_is_backup_message(struct rsvp *rsvp, const struct rsvp_msg *msg);
 void lsp_expired(struct rsvp *rsvp, struct held_state *state);
 void lsp_confirmed(struct rsvp *rsvp, struct held_state *state);
 
 /* For the LSP layer. */
 void lsp_receive_path(struct rsvp *rsvp, const struct rsvp_rx *rx);
+void lsp_sender_recollected(struct rsvp *rsvp, struct lsp *lsp);
 void lsp_receive_resv_flow(struct rsvp *rsvp, const struct rsvp_rx *rx,
-			   const struct rsvp_flow *flow);
+			   const struct rsvp_flow *flow, bool shared);
+/* Its reservation ends after a short lifetime, unless a full Resv comes. */
+void lsp_request_resv(struct rsvp *rsvp, struct lsp_nhop *nhop);
+void lsp_doubt_senders_left_out(struct rsvp *rsvp, const struct rsvp_rx *rx);
 
 /*
  * The hop that a message about this sender comes from, after its LSP has caught up. `known` says

@@ -1,115 +1,282 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Finding the routers in an RRO. */
+/* Questions about the routers of an RRO, answered from its readings. */
 
 #include <zebra.h>
 
-#include "rsvpd/lsp/recorded.h"
+#include "rsvpd/lsp/readings.h"
 
-/* An address and the label that follows it. */
-struct entry {
-	struct rsvp_subobject address;
-	bool is_node_id;
-	bool has_label;
-	uint32_t label;
-};
-
-static bool names_router(const struct rsvp_subobject *sub)
-{
-	return sub->kind == RSVP_SUB_ADDRESS || sub->kind == RSVP_SUB_UNNUMBERED;
-}
-
-static bool entry_next(struct rsvp_bytes *rest, struct entry *entry)
-{
-	struct rsvp_subobject sub;
-	struct rsvp_bytes ahead;
-
-	do {
-		if (!rsvp_rro_next(rest, &entry->address))
-			return false;
-	} while (!names_router(&entry->address));
-	entry->is_node_id = entry->address.flags & RSVP_RRO_NODE_ID;
-	entry->has_label = false;
-
-	ahead = *rest;
-	while (rsvp_rro_next(&ahead, &sub) && !names_router(&sub)) {
-		/* RFC 4090 6.4.1: only a global label is valid at the far end of a bypass. */
-		if (sub.kind == RSVP_SUB_LABEL && (sub.flags & RSVP_RRO_GLOBAL_LABEL)) {
-			entry->has_label = true;
-			entry->label = sub.label;
-		}
-		*rest = ahead;
-	}
-	return true;
-}
-
-/* Whether the entries that follow, for as long as their kinds alternate, end with a node ID. */
-static bool run_ends_with_node_id(struct rsvp_bytes rest)
-{
-	bool node_id = false;
-	struct entry entry;
-
-	while (entry_next(&rest, &entry) && entry.is_node_id != node_id)
-		node_id = entry.is_node_id;
-	return node_id;
-}
-
-static bool same_router(const struct entry *first, const struct entry *second,
-			struct rsvp_bytes rest)
-{
-	if (first->is_node_id == second->is_node_id)
-		return false;
-	if (first->has_label && second->has_label)
-		return first->label == second->label;
-	/* A lone node ID, followed by routers that put their address first, as we do. */
-	if (first->is_node_id && !first->has_label)
-		return !run_ends_with_node_id(rest);
-	return true;
-}
-
-static void add_entry(struct recorded_hop *hop, const struct entry *entry)
+/* Of two addresses, the one before the label is the way in, and the other the way out. */
+static void add_address(struct recorded_hop *hop, const struct rro_entry *entry, bool *has_way_in)
 {
 	const struct rsvp_subobject *address = &entry->address;
+	bool is_link = !(address->flags & RSVP_RRO_NODE_ID);
+	bool has_link = !IS_IPADDR_NONE(&hop->addr) &&
+			(hop->interface_id || !ipaddr_is_same(&hop->addr, &hop->node_id));
 
-	if (entry->is_node_id || address->kind == RSVP_SUB_UNNUMBERED)
-		hop->node_id = address->addr;
-	if (!entry->is_node_id || IS_IPADDR_NONE(&hop->addr))
+	hop->has_way_out |= is_link && has_link;
+	if (IS_IPADDR_NONE(&hop->addr) ||
+	    (is_link && (!has_link || (entry->labeled && !*has_way_in)))) {
 		hop->addr = address->addr;
-	if (address->kind == RSVP_SUB_UNNUMBERED)
-		hop->interface_id = address->interface_id;
-	hop->flags |= address->flags & ~RSVP_RRO_NODE_ID;
-	if (entry->has_label) {
+		hop->interface_id =
+			address->kind == RSVP_SUB_UNNUMBERED ? address->interface_id : 0;
+		*has_way_in = is_link && entry->labeled;
+	}
+	if (rro_entry_is_node_id(entry) &&
+	    (IS_IPADDR_NONE(&hop->node_id) || address->addr.ipa_type == hop->addr.ipa_type))
+		hop->node_id = address->addr;
+}
+
+static void add_flags_and_label(struct recorded_hop *hop, const struct rro_entry *entry)
+{
+	if (!hop->record.len)
+		hop->record.data = entry->address.raw.data;
+	hop->record.len = entry->end - hop->record.data;
+	hop->flags |= entry->address.flags & ~RSVP_RRO_NODE_ID;
+	/* RFC 4090 6.4.1: only a global label is valid at the far end of a bypass. */
+	hop->has_local_label |= entry->labeled && !entry->global;
+	if (entry->global) {
 		hop->has_label = true;
 		hop->label = entry->label;
 	}
 }
 
-bool recorded_hop_next(struct rsvp_bytes *rest, struct recorded_hop *hop)
+void recorded_hop_read(struct rsvp_bytes record, struct recorded_hop *hop)
 {
-	struct entry first, second;
-	struct rsvp_bytes ahead;
+	bool has_way_in = false;
+	struct rro_entry entry;
 
 	memset(hop, 0, sizeof(*hop));
-	if (!entry_next(rest, &first))
-		return false;
-	add_entry(hop, &first);
-
-	ahead = *rest;
-	if (entry_next(&ahead, &second) && same_router(&first, &second, ahead)) {
-		add_entry(hop, &second);
-		*rest = ahead;
+	while (rro_entry_next(&record, &entry)) {
+		add_address(hop, &entry, &has_way_in);
+		add_flags_and_label(hop, &entry);
 	}
+}
+
+static struct rsvp_bytes record_of(const struct readings *readings, size_t start, size_t end)
+{
+	const uint8_t *data;
+
+	if (start == end)
+		return RSVP_BYTES(NULL, 0);
+	data = readings->entries[start].address.raw.data;
+	return RSVP_BYTES(data, readings->entries[end - 1].end - data);
+}
+
+bool recorded_hop_next(struct recorded_route *route, struct recorded_hop *hop)
+{
+	struct readings readings;
+	struct rsvp_bytes record;
+
+	/* The record is empty if the first router has left none. */
+	do {
+		readings_find(route, &readings);
+		if (!readings.count)
+			return false;
+		record = record_of(&readings, 0, readings.ends[0]);
+		route->ero = readings.ero_beyond;
+		route->first_addr = route->first_node_id = NULL;
+		route->has_first_label = false;
+	} while (!record.len);
+	rsvp_bytes_take(&route->rro, record.data + record.len - route->rro.data);
+	recorded_hop_read(record, hop);
 	return true;
 }
 
-struct rsvp_bytes recorded_from(struct rsvp_bytes rro, const struct ipaddr *addr)
+static void read_sure_hop(const struct readings *readings, size_t index, struct recorded_hop *hop)
 {
-	struct rsvp_bytes rest = rro;
-	struct recorded_hop hop;
+	size_t start = index ? readings->ends[index - 1] : 0, end = readings->ends[index];
+	bool has_way_in = false;
 
-	while (recorded_hop_next(&rest, &hop)) {
-		if (recorded_hop_is(&hop, addr))
-			return rro;
-		rro = rest;
+	memset(hop, 0, sizeof(*hop));
+	for (size_t i = start; i < end; i++) {
+		const struct rro_verdict *verdict = &readings->verdicts[i];
+
+		add_flags_and_label(hop, &readings->entries[i]);
+		if (!verdict->label_varies && (index == 0 || !(verdict->places & RECORDED_FIRST)))
+			add_address(hop, &readings->entries[i], &has_way_in);
 	}
-	return RSVP_BYTES(NULL, 0);
+	if (IS_IPADDR_NONE(&hop->addr))
+		hop->has_label = false;
+}
+
+void recorded_nearest(const struct recorded_route *route, struct recorded_hop hops[2])
+{
+	struct readings readings;
+
+	readings_find(route, &readings);
+	read_sure_hop(&readings, 0, &hops[0]);
+	read_sure_hop(&readings, 1, &hops[1]);
+	/* It may be part of another router's record. A merge point further on serves as well. */
+	if (IS_IPADDR_NONE(&hops[1].addr) && readings.ends[2] > readings.ends[1])
+		read_sure_hop(&readings, 2, &hops[1]);
+}
+
+bool recorded_first_node_id(const struct recorded_route *route, struct ipaddr *node_id,
+			    bool *certain)
+{
+	struct readings readings;
+
+	readings_find(route, &readings);
+	for (size_t i = 0; i < readings.ends[0]; i++) {
+		const struct rro_entry *entry = &readings.entries[i];
+
+		if (!rro_entry_is_node_id(entry) ||
+		    (route->first_addr &&
+		     route->first_addr->ipa_type != entry->address.addr.ipa_type))
+			continue;
+		*node_id = entry->address.addr;
+		*certain = readings.verdicts[i].places == RECORDED_FIRST;
+		return true;
+	}
+	return false;
+}
+
+/* `router` is what the TE database has for `addr`, or else `addr` again. */
+static bool entry_names(const struct recorded_route *route, const struct rro_entry *entry,
+			const struct ipaddr *addr, const struct ipaddr *router)
+{
+	const struct ipaddr *recorded = &entry->address.addr;
+	struct ipaddr own;
+
+	return ipaddr_is_same(recorded, addr) || ipaddr_is_same(recorded, router) ||
+	       (route->node_of && route->node_of(route->rsvp, recorded, &own) &&
+		ipaddr_is_same(&own, router));
+}
+
+static struct ipaddr router_or_same(const struct recorded_route *route, const struct ipaddr *addr)
+{
+	struct ipaddr router;
+
+	return route->node_of && route->node_of(route->rsvp, addr, &router) ? router : *addr;
+}
+
+bool recorded_names(const struct recorded_route *route, const struct ipaddr *addr)
+{
+	struct ipaddr router = router_or_same(route, addr);
+	struct rsvp_bytes rest = route->rro;
+	struct rro_entry entry;
+
+	while (rro_entry_next(&rest, &entry))
+		if (entry_names(route, &entry, addr, &router))
+			return true;
+	return false;
+}
+
+bool recorded_all_known(const struct recorded_route *route)
+{
+	struct rsvp_bytes rest = route->rro;
+	struct rro_entry entry;
+	struct ipaddr router;
+
+	while (rro_entry_next(&rest, &entry))
+		if (!route->node_of(route->rsvp, &entry.address.addr, &router))
+			return false;
+	return true;
+}
+
+unsigned int recorded_places(const struct recorded_route *route, const struct ipaddr *addr,
+			     struct rsvp_bytes *record)
+{
+	struct ipaddr router = router_or_same(route, addr);
+	struct readings readings;
+
+	readings_find(route, &readings);
+	for (size_t i = 0; i < readings.count; i++) {
+		if (!entry_names(route, &readings.entries[i], addr, &router))
+			continue;
+		if (record && i < readings.ends[0])
+			*record = record_of(&readings, 0, readings.ends[0]);
+		else if (record && i < readings.ends[1])
+			*record = record_of(&readings, readings.ends[0], readings.ends[1]);
+		else if (record)
+			*record = record_of(&readings, i, i + 1);
+		return readings.verdicts[i].places;
+	}
+	return readings.more && recorded_names(route, addr) ? RECORDED_FURTHER : 0;
+}
+
+bool recorded_is_one_router(const struct recorded_route *route)
+{
+	struct readings readings;
+
+	if (rsvp_route_count(route->rro) > READINGS_WINDOW)
+		return false;
+	readings_find(route, &readings);
+	return readings.count && !readings.verdicts[0].before_last;
+}
+
+static struct rsvp_bytes ero_from(struct rsvp_bytes ero, const struct ipaddr *addr)
+{
+	struct rsvp_subobject sub;
+
+	for (struct rsvp_bytes rest = ero; rsvp_ero_next(&rest, &sub); ero = rest)
+		if (rsvp_subobject_is_host(&sub) && ipaddr_is_same(&sub.addr, addr))
+			break;
+	return ero;
+}
+
+/*
+ * As much of the end as can be read at once. It may begin in the middle of a router, so it begins with
+ * a label, and keeps the explicit route only if that names the same address.
+ */
+static struct recorded_route far_end(const struct recorded_route *whole)
+{
+	struct rsvp_bytes rest = whole->rro, from;
+	struct recorded_route route = *whole;
+	struct rro_entry entry;
+	size_t left = 0;
+
+	while (rro_entry_next(&rest, &entry))
+		left++;
+	if (left <= READINGS_WINDOW)
+		return route;
+
+	route.first_addr = route.first_node_id = NULL;
+	route.has_first_label = false;
+	route.rro = route.ero = RSVP_BYTES(NULL, 0);
+	for (from = rest = whole->rro; !route.ero.len && rro_entry_next(&rest, &entry);
+	     from = rest, left--) {
+		if (left > READINGS_WINDOW || !entry.labeled || (left == 1 && route.rro.len))
+			continue;
+		route.ero = ero_from(whole->ero, &entry.address.addr);
+		if (route.ero.len || !route.rro.len)
+			route.rro = from;
+	}
+	return route;
+}
+
+bool recorded_ends_at(const struct recorded_route *whole, const struct ipaddr *addr)
+{
+	struct ipaddr router = router_or_same(whole, addr);
+	struct recorded_route route = far_end(whole);
+	struct readings readings;
+
+	readings_find(&route, &readings);
+	for (size_t i = 0; i < readings.count; i++)
+		if (!readings.verdicts[i].before_last &&
+		    entry_names(&route, &readings.entries[i], addr, &router))
+			return true;
+	return false;
+}
+
+/* All that follows the tail's node ID is the tail's, and so is a null label before it. */
+enum recorded_habit recorded_tail_habit(struct rsvp_bytes rro, const struct ipaddr *node_id)
+{
+	bool after_null_label = false, found = false;
+	struct rro_entry entry;
+
+	while (!found && rro_entry_next(&rro, &entry)) {
+		found = (entry.address.flags & RSVP_RRO_NODE_ID) &&
+			ipaddr_is_same(&entry.address.addr, node_id);
+		if (entry.labeled)
+			after_null_label = entry.label < MPLS_LABEL_UNRESERVED_MIN;
+	}
+	if (!found || entry.labeled)
+		return RECORDED_HABIT_UNKNOWN;
+	if (after_null_label)
+		return RECORDED_ID_AFTER_LABEL;
+	while (rro_entry_next(&rro, &entry))
+		if (entry.labeled)
+			return RECORDED_ID_BEFORE_LABEL;
+	return RECORDED_HABIT_UNKNOWN;
 }

@@ -5,7 +5,14 @@
 
 #include "rsvpd/lsp/build.h"
 #include "rsvpd/lsp/hop.h"
+#include "rsvpd/lsp/notice.h"
+#include "rsvpd/lsp/receive.h"
+#include "rsvpd/lsp/recollection.h"
 #include "rsvpd/lsp/restart.h"
+#include "rsvpd/lsp/review.h"
+#include "rsvpd/lsp/route.h"
+#include "rsvpd/lsp/sharing.h"
+#include "rsvpd/lsp/teardown.h"
 
 DEFINE_MTYPE_STATIC(RSVPD, RETAINED, "RSVP label kept over a restart");
 
@@ -54,11 +61,13 @@ static void remove_unclaimed(struct rsvp *rsvp, struct rsvp_job *job)
 {
 	const struct retained_entry *entry = lsp_retained_entries_first(&rsvp->lsps->retained);
 
-	if (!entry)
+	if (entry) {
+		rsvp->ops->label_remove(rsvp->ops_arg, entry->label);
+		rsvp->ops->label_release(rsvp->ops_arg, entry->label);
+		lsp_restart_take(rsvp, entry->label);
+	} else if (!lsp_recollections_shrink(rsvp)) {
 		return;
-	rsvp->ops->label_remove(rsvp->ops_arg, entry->label);
-	rsvp->ops->label_release(rsvp->ops_arg, entry->label);
-	lsp_restart_take(rsvp, entry->label);
+	}
 	rsvp_job_start(rsvp, job, remove_unclaimed);
 }
 
@@ -82,6 +91,8 @@ void lsp_restart_stop(struct rsvp *rsvp)
 	rsvp_job_stop(rsvp, &rsvp->lsps->retained_removal);
 	while ((entry = lsp_retained_entries_pop(&rsvp->lsps->retained)))
 		XFREE(MTYPE_RETAINED, entry);
+	while (lsp_recollections_shrink(rsvp))
+		;
 }
 
 void lsp_recover_label(struct rsvp *rsvp, struct lsp *lsp, mpls_label_t label)
@@ -93,16 +104,76 @@ void lsp_recover_label(struct rsvp *rsvp, struct lsp *lsp, mpls_label_t label)
 	lsp->recovered = true;
 }
 
-/* A transit LSP is rebuilt from its Path, so only the head end has a use for the message. */
+uint64_t lsp_recovery_path_patience(const struct rsvp *rsvp)
+{
+	uint64_t until = rsvp->recovery_until - rsvp->config.recovery_ms / 2;
+
+	return until > rsvp->now ? until - rsvp->now : 0;
+}
+
+static void repair_overdue(struct rsvp *rsvp, struct rsvp_timer *timer)
+{
+	struct lsp *lsp = container_of(timer, struct lsp, timer);
+	const struct lsp_recollection *recollection = lsp_recollection_of(rsvp, lsp);
+
+	if (recollection && recollection->merge_point.has_label)
+		rsvp_timer_start(rsvp, timer, repair_overdue, rsvp->recovery_until - rsvp->now);
+	else
+		lsp_fail_repair(rsvp, lsp,
+				"its next hop is lost, and no backup was found after the restart");
+}
+
+bool lsp_await_repair(struct rsvp *rsvp, struct lsp *lsp, struct rsvp_bytes route)
+{
+	struct rsvp_neighbor *neighbor;
+	struct lsp_next_hop next;
+
+	if (!rsvp_recovering(rsvp) || !lsp_wants_protection(lsp) ||
+	    !lsp_route_into_failure(rsvp, route, &next))
+		return false;
+	neighbor = rsvp_neighbor_get(rsvp, next.interface, &next.addr);
+	if (!neighbor)
+		return false;
+	lsp_nhop_open(rsvp, lsp, &lsp->nhop, neighbor);
+	lsp_nhop_abandon(rsvp, &lsp->nhop);
+	rsvp_neighbor_release(rsvp, neighbor);
+	lsp_set_ero(lsp, next.ero);
+	lsp->awaiting_repair = true;
+	rsvp_timer_start(rsvp, &lsp->timer, repair_overdue, lsp_recovery_path_patience(rsvp));
+	return true;
+}
+
+static bool asks_protection(const struct rsvp_msg *msg)
+{
+	return rsvp_msg_has(msg, RSVP_HAS_FAST_REROUTE) ||
+	       (rsvp_msg_has(msg, RSVP_HAS_SESSION_ATTRIBUTE) &&
+		(msg->attribute.flags & RSVP_ATTR_LOCAL_PROTECTION));
+}
+
+/* A transit LSP is rebuilt from its Path, and needs the message only if it is under repair. */
 void lsp_receive_recovery_path(struct rsvp *rsvp, const struct rsvp_rx *rx)
 {
 	const struct rsvp_msg *msg = rx->msg;
+	struct rsvp_sender own = { msg->session.extended_id, msg->sender.lsp_id };
+	bool is_backup = lsp_recollects_backup(rsvp, msg);
+	bool starts_here = rsvp_address_is_local(rsvp, is_backup ? &own.addr : &msg->sender.addr);
+	struct lsp *next;
 
-	if (rsvp_recovering(rsvp) && rx->neighbor->interface &&
-	    rsvp_msg_has(msg, RSVP_HAS_RECOVERY_LABEL) &&
-	    rsvp_address_is_local(rsvp, &msg->sender.addr) &&
-	    !lsp_find(rsvp, &msg->session, &msg->sender))
+	if (!rsvp_recovering(rsvp) || !rsvp_msg_has(msg, RSVP_HAS_RECOVERY_LABEL) ||
+	    (!is_backup && !rx->neighbor->interface))
+		return;
+	if (is_backup || (!starts_here && asks_protection(msg)))
+		lsp_recollect(rsvp, rx);
+	if (starts_here && !lsp_find(rsvp, &msg->session, &own))
 		rsvp->lsps->head->recovery_path(rsvp, rx);
+
+	for (struct lsp *lsp = lsp_find_twins(rsvp, &msg->session, own.lsp_id); lsp; lsp = next) {
+		next = lsp->twin;
+		if (lsp->awaiting_sender && !is_backup)
+			lsp_sender_recollected(rsvp, lsp);
+		else if (is_backup)
+			lsp_review(rsvp, lsp, 0);
+	}
 }
 
 static uint64_t recovery_time_left(const struct rsvp *rsvp, const struct rsvp_neighbor *neighbor)
@@ -134,7 +205,7 @@ void lsp_help_phop_restart(struct rsvp *rsvp, struct lsp_phop *phop)
 
 	lsp_record(rsvp, phop->lsp, LSP_EVENT_NEIGHBOR_RESTARTED);
 	phop->restarting = true;
-	sent_state_stop(rsvp, &phop->resv_state);
+	lsp_resv_stop(rsvp, phop);
 	held_state_doubt(rsvp, &phop->path_state, recovery_time_left(rsvp, neighbor));
 	if (neighbor->wants_recovery_paths && phop->lsp->up)
 		send_recovery_path(rsvp, phop);

@@ -11,6 +11,13 @@ void lsp_restart_stop(struct rsvp *rsvp);
 /* Takes over a label that was kept, with its entry. False if it was not kept. */
 bool lsp_restart_take(struct rsvp *rsvp, mpls_label_t label);
 void lsp_recover_label(struct rsvp *rsvp, struct lsp *lsp, mpls_label_t label);
+/* RFC 5063 4.5.1: neighbours should send their RecoveryPaths in the first half of the period. */
+uint64_t lsp_recovery_path_patience(const struct rsvp *rsvp);
+/*
+ * For an LSP that cannot be connected, and may have been under repair here: gives it the dead next
+ * hop that `route` begins with, and time to hear from its merge point. False if it is not such a one.
+ */
+bool lsp_await_repair(struct rsvp *rsvp, struct lsp *lsp, struct rsvp_bytes route);
 void lsp_receive_recovery_path(struct rsvp *rsvp, const struct rsvp_rx *rx);
 
 void lsp_help_phop_restart(struct rsvp *rsvp, struct lsp_phop *phop);

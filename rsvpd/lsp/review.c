@@ -84,8 +84,7 @@ static bool review_phops(struct rsvp *rsvp, struct lsp *lsp, unsigned int *chang
 			return false;
 	}
 
-	if (lsp->phops && lsp->phops->retained &&
-	    !rsvp->lsps->protect->is_merge_point(rsvp, lsp, false)) {
+	if (lsp->phops && lsp->phops->retained && !rsvp->lsps->protect->is_merge_point(lsp)) {
 		lsp_tear_down(rsvp, lsp, LSP_TEAR_NORMAL);
 		return false;
 	}

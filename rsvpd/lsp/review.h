@@ -19,7 +19,5 @@ void lsp_resend_path(struct rsvp *rsvp, struct lsp *lsp);
 
 uint32_t lsp_refresh_ms(const struct rsvp *rsvp, enum lsp_refresh_reason reason);
 uint32_t lsp_resv_refresh_ms(const struct rsvp *rsvp, const struct lsp_phop *phop);
-/* Whether a neighbour's R is one that must not be left to time out. */
-bool lsp_refresh_is_long(const struct rsvp *rsvp, uint32_t refresh_ms);
 
 #endif

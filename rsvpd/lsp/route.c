@@ -33,23 +33,13 @@ bool lsp_refuse(struct lsp_refusal *refusal, uint8_t code, uint16_t value, const
 	return false;
 }
 
-static bool is_host(const struct rsvp_subobject *sub)
-{
-	return sub->kind == RSVP_SUB_UNNUMBERED || sub->prefix_len == 8 * IPADDRSZ(&sub->addr);
-}
-
-static bool names_router(const struct rsvp_subobject *sub)
-{
-	return sub->kind == RSVP_SUB_ADDRESS || sub->kind == RSVP_SUB_UNNUMBERED;
-}
-
 static bool names_us(struct rsvp *rsvp, const struct rsvp_subobject *sub)
 {
 	struct rsvp_interface *interface;
 
-	if (!names_router(sub))
+	if (!rsvp_subobject_has_address(sub))
 		return false;
-	if (is_host(sub))
+	if (rsvp_subobject_is_host(sub))
 		return rsvp_address_is_local(rsvp, &sub->addr);
 
 	frr_each (rsvp_interfaces, &rsvp->interfaces.by_name, interface)
@@ -102,7 +92,7 @@ bool lsp_route_enter(struct rsvp *rsvp, const struct path_contents *path, struct
 	if (!rsvp_ero_next(&after_first, &first))
 		return lsp_refuse(refusal, RSVP_ERR_ROUTING, RSVP_ROUTING_BAD_ERO,
 				  "the explicit route is empty");
-	if (!names_router(&first))
+	if (!rsvp_subobject_has_address(&first))
 		return refuse_subobject(ero, refusal);
 	/* Routers commonly pass a loose hop on unchanged, to every router on the way to it. */
 	if (!first.loose && !names_us(rsvp, &first))
@@ -127,7 +117,7 @@ static bool find_adjacent(struct rsvp *rsvp, const struct rsvp_subobject *hop,
 	struct rsvp_nexthop via = { .addr = hop->addr };
 	const struct rsvp_neighbor *known;
 
-	if (!is_host(hop))
+	if (!rsvp_subobject_is_host(hop))
 		return false;
 	if (hop->kind == RSVP_SUB_ADDRESS && take_link(rsvp, &via, next))
 		return true;
@@ -147,8 +137,7 @@ static bool find_adjacent(struct rsvp *rsvp, const struct rsvp_subobject *hop,
 	return false;
 }
 
-static const struct rsvp_interface *interface_with_subnet(struct rsvp *rsvp,
-							  const struct ipaddr *addr)
+static struct rsvp_interface *interface_with_subnet(struct rsvp *rsvp, const struct ipaddr *addr)
 {
 	struct rsvp_interface *interface;
 
@@ -200,7 +189,7 @@ static bool leave_by_own_link(struct rsvp *rsvp, const struct rsvp_subobject *li
 
 	if (rsvp->lsps->head->adjacent(rsvp, link, &via)) {
 		rsvp_ero_append_address(&ero, &via.addr, false);
-	} else if (rsvp_ero_next(&after, &far) && names_router(&far) && !far.loose) {
+	} else if (rsvp_ero_next(&after, &far) && rsvp_subobject_has_address(&far) && !far.loose) {
 		via.addr = far.addr;
 	} else {
 		via.ifindex = 0;
@@ -277,7 +266,7 @@ static bool select_loose(struct rsvp *rsvp, const struct lsp_route_query *query,
 		return false;
 	buf = RSVP_BUF(next->buffer);
 	/* Step 6. No other router could tell whose a link-local address is. */
-	if (!IS_IPADDR_V6(&next->addr) || !IN6_IS_ADDR_LINKLOCAL(&next->addr.ipaddr_v6))
+	if (!rsvp_is_link_local(&next->addr))
 		rsvp_ero_append_address(&buf, &next->addr, false);
 	rsvp_buf_append(&buf, ero);
 	next->ero = rsvp_buf_bytes(&buf);
@@ -299,7 +288,7 @@ bool lsp_route_select(struct rsvp *rsvp, const struct rsvp_session *session,
 		return follow_routing(rsvp, &session->endpoint, RSVP_ROUTING_NO_ROUTE, next,
 				      refusal);
 	}
-	if (!names_router(&hop) || hop.addr.ipa_type != session->endpoint.ipa_type)
+	if (!rsvp_subobject_has_address(&hop) || hop.addr.ipa_type != session->endpoint.ipa_type)
 		return refuse_subobject(rest, refusal);
 	if (rest.len > LSP_ERO_BUFFER_SIZE / 4 * 3)
 		return lsp_refuse(refusal, RSVP_ERR_ROUTING, RSVP_ROUTING_BAD_ERO,
@@ -309,12 +298,49 @@ bool lsp_route_select(struct rsvp *rsvp, const struct rsvp_session *session,
 	return select_strict(rsvp, rest, next, refusal);
 }
 
+static struct rsvp_interface *only_failed_interface(struct rsvp *rsvp)
+{
+	struct rsvp_interface *interface, *failed = NULL;
+
+	frr_each (rsvp_interfaces, &rsvp->interfaces.by_name, interface) {
+		if (!interface->configured || rsvp_interface_usable(interface))
+			continue;
+		if (failed)
+			return NULL;
+		failed = interface;
+	}
+	return failed;
+}
+
+bool lsp_route_into_failure(struct rsvp *rsvp, struct rsvp_bytes rest, struct lsp_next_hop *next)
+{
+	struct rsvp_subobject hop;
+
+	next->ero = rest = skip_own_hops(rsvp, rest, false);
+	if (!rsvp_ero_next(&rest, &hop) || !rsvp_subobject_is_host(&hop) || hop.loose)
+		return false;
+	if (names_us(rsvp, &hop)) {
+		next->interface = rsvp_interface_by_index(rsvp, (ifindex_t)hop.interface_id);
+		next->ero = rest;
+		if (!rsvp_ero_next(&rest, &hop) || !rsvp_subobject_is_host(&hop))
+			return false;
+	} else {
+		/* The TE database has withdrawn the link, and with it the way to a router ID. */
+		next->interface = interface_with_subnet(rsvp, &hop.addr);
+		if (!next->interface || !next->interface->configured)
+			next->interface = only_failed_interface(rsvp);
+	}
+	next->addr = hop.addr;
+	return next->interface && next->interface->configured;
+}
+
 bool lsp_route_loops(struct rsvp *rsvp, struct rsvp_bytes rro)
 {
 	struct rsvp_subobject sub;
 
 	while (rsvp_rro_next(&rro, &sub))
-		if (names_router(&sub) && rsvp_address_is_local(rsvp, &sub.addr))
+		if (rsvp_subobject_has_address(&sub) && !rsvp_is_link_local(&sub.addr) &&
+		    rsvp_address_is_local(rsvp, &sub.addr))
 			return true;
 	return false;
 }
@@ -324,7 +350,7 @@ static bool names_hop(struct rsvp *rsvp, const struct rsvp_subobject *sub,
 {
 	struct ipaddr node_id;
 
-	if (!names_router(sub))
+	if (!rsvp_subobject_has_address(sub))
 		return false;
 	return recorded_hop_is(hop, &sub->addr) ||
 	       (rsvp->lsps->head->node_of(rsvp, &sub->addr, &node_id) &&

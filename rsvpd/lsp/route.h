@@ -32,6 +32,9 @@ bool lsp_route_select(struct rsvp *rsvp, const struct rsvp_session *session,
 		      const struct path_contents *path, struct rsvp_bytes rest,
 		      struct lsp_next_hop *next, struct lsp_refusal *refusal);
 
+/* The strict next hop of `rest`, if that is beyond an RSVP interface which may have failed. */
+bool lsp_route_into_failure(struct rsvp *rsvp, struct rsvp_bytes rest, struct lsp_next_hop *next);
+
 /* RFC 3209 4.4.4. */
 bool lsp_route_loops(struct rsvp *rsvp, struct rsvp_bytes rro);
 /* RFC 4090 6.4.4: the ERO of a repaired LSP, from its merge point on. */

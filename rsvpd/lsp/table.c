@@ -19,9 +19,7 @@ DEFINE_MTYPE_STATIC(RSVPD, LSP, "RSVP LSP");
 
 static int session_compare(const struct lsp_session *a, const struct lsp_session *b)
 {
-	return numcmp(a->key.tunnel_id, b->key.tunnel_id)
-		       ?: ipaddr_cmp(&a->key.endpoint, &b->key.endpoint)
-		       ?: ipaddr_cmp(&a->key.extended_id, &b->key.extended_id);
+	return rsvp_session_compare(&a->key, &b->key);
 }
 
 static uint32_t session_hash(const struct lsp_session *session)

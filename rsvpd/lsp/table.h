@@ -9,6 +9,7 @@
 PREDECL_DLIST(lsp_cursors);
 PREDECL_DLIST(lsp_peers);
 PREDECL_RBTREE_UNIQ(lsp_retained_entries);
+PREDECL_RBTREE_UNIQ(lsp_recollections);
 
 /* A place in the list of all LSPs. It stays valid while LSPs come and go. */
 struct lsp_cursor {
@@ -47,7 +48,8 @@ struct lsp_table {
 	bool sweep_clears;
 	uint8_t *label_faults; /* an enum label_fault for each label, or NULL */
 
-	/* restart.c */
+	/* restart.c and recollection.c */
+	struct lsp_recollections_head recollections;
 	struct lsp_retained_entries_head retained;
 	struct rsvp_timer recovery_timer;
 	struct rsvp_job retained_removal;

@@ -12,6 +12,7 @@ enum lsp_tear {
 	LSP_TEAR_NORMAL,
 	LSP_TEAR_CONDITIONAL, /* RFC 9705 4.4 */
 	LSP_TEAR_NONE,	      /* the next hop has removed its state already */
+	LSP_TEAR_OLD_ROUTE,   /* it goes on another way, which may cross the same routers */
 };
 
 void lsp_tear_downstream(struct rsvp *rsvp, struct lsp *lsp, enum lsp_tear tear);
@@ -19,8 +20,7 @@ void lsp_tear_downstream(struct rsvp *rsvp, struct lsp *lsp, enum lsp_tear tear)
 void lsp_fail(struct rsvp *rsvp, struct lsp *lsp, const struct rsvp_error_spec *error,
 	      const char *text);
 /* The same, for a PathErr with Path_State_Removed (RFC 3473 4.4). */
-void lsp_fail_as_told(struct rsvp *rsvp, struct lsp *lsp, const struct rsvp_msg *path_err,
-		      enum lsp_tear tear);
+void lsp_fail_as_told(struct rsvp *rsvp, struct lsp *lsp, const struct rsvp_msg *path_err);
 /* Nothing upstream keeps it alive. A previous hop that thinks otherwise is told. */
 void lsp_tear_down(struct rsvp *rsvp, struct lsp *lsp, enum lsp_tear tear);
 

@@ -7,10 +7,11 @@
 #include "rsvpd/lsp/hop.h"
 #include "rsvpd/lsp/notice.h"
 #include "rsvpd/lsp/review.h"
+#include "rsvpd/lsp/sharing.h"
 #include "rsvpd/lsp/teardown.h"
 
-#define ANY_LONG_REFRESH_MS (2 * 60 * 1000)
 #define LEAST_SETUP_TIME_MS (60 * 1000)
+#define PROBE_INTERVAL_MS (120 * 1000ULL)
 
 uint32_t lsp_refresh_ms(const struct rsvp *rsvp, enum lsp_refresh_reason reason)
 {
@@ -25,40 +26,36 @@ uint32_t lsp_resv_refresh_ms(const struct rsvp *rsvp, const struct lsp_phop *pho
 	return phop->summary ? MIN(refresh_ms, phop->path_state.refresh_ms) : refresh_ms;
 }
 
-bool lsp_refresh_is_long(const struct rsvp *rsvp, uint32_t refresh_ms)
-{
-	return refresh_ms >= MIN(rsvp->config.long_refresh_ms, ANY_LONG_REFRESH_MS);
-}
-
-static void keep_sent(struct rsvp *rsvp, struct sent_state *state, struct rsvp_neighbor *neighbor,
-		      uint32_t refresh_ms, bool changed)
-{
-	if (changed || !state->neighbor || state->refresh_ms != refresh_ms)
-		sent_state_trigger(rsvp, state, neighbor, refresh_ms);
-}
-
 /* A lost hop keeps its reason: that says what was agreed with it before it failed. */
-static void update_resv(struct rsvp *rsvp, struct lsp_phop *phop, bool changed)
+static void update_resv(struct rsvp *rsvp, struct lsp_phop *phop, unsigned int changes)
 {
 	if (phop->lost) {
-		phop->missed_resv |= changed;
+		phop->missed_resv |= !!(changes & LSP_CHANGE_RESV);
 		return;
 	}
 	phop->refresh_reason = rsvp->lsps->protect->resv_refresh(rsvp, phop);
-	if (phop->lsp->up && !phop->restarting)
-		keep_sent(rsvp, &phop->resv_state, lsp_phop_neighbor(phop),
-			  lsp_resv_refresh_ms(rsvp, phop), changed);
-	else
-		sent_state_stop(rsvp, &phop->resv_state);
+	if (!phop->lsp->up || phop->restarting) {
+		lsp_resv_stop(rsvp, phop);
+		return;
+	}
+	lsp_resv_keep(rsvp, phop, changes & LSP_CHANGE_RESV);
+	if (changes & LSP_CHANGE_ECHO)
+		sent_state_vouch(&phop->resv_state);
 }
 
-static void update_path(struct rsvp *rsvp, struct lsp_nhop *nhop, bool changed)
+static void update_path(struct rsvp *rsvp, struct lsp_nhop *nhop, unsigned int changes)
 {
+	struct sent_state *state = &nhop->path_state;
+	uint32_t refresh_ms;
+
 	if (!nhop->peer || nhop->lost)
 		return;
 	nhop->refresh_reason = rsvp->lsps->protect->path_refresh(rsvp, nhop);
-	keep_sent(rsvp, &nhop->path_state, lsp_nhop_neighbor(nhop),
-		  lsp_refresh_ms(rsvp, nhop->refresh_reason), changed);
+	refresh_ms = lsp_refresh_ms(rsvp, nhop->refresh_reason);
+	if ((changes & LSP_CHANGE_PATH) || !state->neighbor || state->refresh_ms != refresh_ms)
+		sent_state_trigger(rsvp, state, lsp_nhop_neighbor(nhop), refresh_ms);
+	if (changes & LSP_CHANGE_READY)
+		sent_state_vouch(state);
 }
 
 void lsp_resend_path(struct rsvp *rsvp, struct lsp *lsp)
@@ -76,26 +73,29 @@ static void reservation_overdue(struct rsvp *rsvp, struct rsvp_timer *timer)
 	struct rsvp_error_spec error =
 		lsp_link_error(rsvp, lsp, RSVP_ERR_ROUTING, RSVP_ROUTING_NO_ROUTE);
 
-	if (lsp->recovered || lsp_refresh_is_long(rsvp, lsp->phops->path_state.refresh_ms))
+	if (lsp->recovered ||
+	    rsvp_refresh_is_long(&rsvp->config, lsp->phops->path_state.refresh_ms))
 		lsp_fail(rsvp, lsp, &error, NULL);
 }
 
 /*
  * If the PathTear was on its way when the hop failed, the PLR has forgotten the LSP and will send
  * neither a backup nor a Remote PathTear. RFC 9705 has no event for that, so the merge point asks.
+ * It does so late, as no RFC has a PLR expect the question.
  */
 static void backup_overdue(struct rsvp *rsvp, struct rsvp_timer *timer)
 {
-	rsvp_timer_start(rsvp, timer, backup_overdue, rsvp_lifetime(rsvp->config.refresh_ms));
+	rsvp_timer_start(rsvp, timer, backup_overdue, PROBE_INTERVAL_MS);
 	rsvp->lsps->protect->probe_plrs(rsvp, container_of(timer, struct lsp, timer));
 }
 
 static void update_timer(struct rsvp *rsvp, struct lsp *lsp)
 {
-	uint64_t delay_ms = rsvp->config.refresh_ms;
+	uint64_t delay_ms = PROBE_INTERVAL_MS;
 	rsvp_timer_fn wanted = NULL;
 
-	if (lsp->role == LSP_INGRESS || lsp->soft_preempted || lsp->awaiting_route)
+	if (lsp->role == LSP_INGRESS || lsp->soft_preempted || lsp->awaiting_route ||
+	    lsp->awaiting_repair)
 		return;
 	if (!lsp->up) {
 		wanted = reservation_overdue;
@@ -141,10 +141,10 @@ void lsp_update(struct rsvp *rsvp, struct lsp *lsp, unsigned int changes)
 		changes |= lsp_forwarding_update(rsvp, lsp);
 
 	for (struct lsp_phop *phop = lsp->phops; phop; phop = phop->next)
-		update_resv(rsvp, phop, changes & LSP_CHANGE_RESV);
-	update_path(rsvp, &lsp->nhop, changes & LSP_CHANGE_PATH);
+		update_resv(rsvp, phop, changes);
+	update_path(rsvp, &lsp->nhop, changes);
 	if (lsp->backup)
-		update_path(rsvp, &lsp->backup->hop, changes & LSP_CHANGE_PATH);
+		update_path(rsvp, &lsp->backup->hop, changes);
 
 	update_timer(rsvp, lsp);
 	update_maintenance(rsvp, lsp);

@@ -245,18 +245,20 @@ DEFPY_YANG(rsvp_exclude_srlg,
 
 DEFPY_YANG(rsvp_protection,
        rsvp_protection_cmd,
-       "[no] protection ![<link|node>$type [bandwidth$bandwidth]]",
+       "[no] protection ![<link|node>$type [{bandwidth$bandwidth|affinity$affinity}]]",
        NO_STR
        "Ask each hop for fast reroute\n"
        "Around the next link\n"
        "Around the next router, or failing that the next link\n"
-       "Over a bypass that has the tunnel's bandwidth\n")
+       "Over a bypass that has the tunnel's bandwidth\n"
+       "Over a bypass that keeps to the tunnel's affinities\n")
 {
 	if (no)
 		return cli_set(vty, no, "protection", NULL);
 
 	nb_cli_enqueue_change(vty, "./type", NB_OP_MODIFY, type);
 	nb_cli_enqueue_change(vty, "./bandwidth", NB_OP_MODIFY, bandwidth ? "true" : "false");
+	nb_cli_enqueue_change(vty, "./affinity", NB_OP_MODIFY, affinity ? "true" : "false");
 	return nb_cli_apply_changes(vty, "./protection");
 }
 

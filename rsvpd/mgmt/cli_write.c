@@ -123,8 +123,9 @@ static void write_priority(struct vty *vty, const struct lyd_node *priority, boo
 
 static void write_protection(struct vty *vty, const struct lyd_node *protection, bool defaults)
 {
-	vty_out(vty, "  protection %s%s\n", yang_dnode_get_string(protection, "type"),
-		yang_dnode_get_bool(protection, "bandwidth") ? " bandwidth" : "");
+	vty_out(vty, "  protection %s%s%s\n", yang_dnode_get_string(protection, "type"),
+		yang_dnode_get_bool(protection, "bandwidth") ? " bandwidth" : "",
+		yang_dnode_get_bool(protection, "affinity") ? " affinity" : "");
 }
 
 static void write_route_destination(struct vty *vty, const struct lyd_node *leaf, bool defaults)

@@ -252,6 +252,7 @@ static void read_traffic(const struct lyd_node *entry, struct tunnel_reading *re
 					     ? TUNNEL_PROTECT_NODE
 					     : TUNNEL_PROTECT_LINK;
 	config->bandwidth_protection = config_flag(entry, "protection/bandwidth");
+	config->affinity_protection = config_flag(entry, "protection/affinity");
 
 	each_entry (route, entry, "route")
 		(void)str2prefix(lyd_get_value(route), darr_appendz(reading->routes));

@@ -10,7 +10,7 @@
 #include "lib/printfrr.h"
 
 #include "lib-glue/vty_slices.h"
-#include "rsvpd/lsp/recorded.h"
+#include "rsvpd/lsp/routers.h"
 #include "rsvpd/lsp/table.h"
 #include "rsvpd/mgmt/daemon.h"
 #include "rsvpd/mgmt/drawing.h"
@@ -154,14 +154,15 @@ static void draw_route(struct vty *vty, struct rsvp *rsvp, const struct lsp *lsp
 {
 	const struct ipaddr *self = rsvp_node_id(rsvp, &lsp->session->key.endpoint);
 	struct stroke stroke = { vty, tunnels_ted(rsvp), style, path_part(lsp->path, PATH_NAME) };
-	struct rsvp_bytes recorded = lsp_downstream_route(lsp), explicit = lsp_ero(lsp);
+	struct recorded_route recorded = lsp_downstream_routers(rsvp, lsp);
+	struct rsvp_bytes explicit = lsp_ero(lsp);
 	struct rsvp_subobject subobject;
 	struct recorded_hop hop = {};
 
 	if (self)
 		stroke_to(&stroke, self, "");
 
-	if (!recorded.len)
+	if (!recorded.rro.len)
 		while (rsvp_ero_next(&explicit, &subobject))
 			stroke_to(&stroke, &subobject.addr, "");
 	for (uint8_t flags = 0; recorded_hop_next(&recorded, &hop); flags = hop.flags)

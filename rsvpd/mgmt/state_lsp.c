@@ -6,7 +6,7 @@
 #include "lib/printfrr.h"
 
 #include "lib-glue/data_plane.h"
-#include "rsvpd/lsp/recorded.h"
+#include "rsvpd/lsp/routers.h"
 #include "rsvpd/mgmt/state.h"
 #include "rsvpd/protect/status.h"
 #include "rsvpd/wire/text.h"
@@ -229,7 +229,8 @@ static void add_recorded_flags(struct json_object *json, uint8_t flags)
 			json_array_string_add(array, words[i].word);
 }
 
-static void add_recorded_route(struct json_object *json, const char *key, struct rsvp_bytes rest)
+static void add_recorded_route(struct json_object *json, const char *key,
+			       struct recorded_route rest)
 {
 	struct json_object *route = state_add_array(json, key);
 	struct recorded_hop hop;
@@ -282,8 +283,8 @@ static void add_detail(struct json_object *json, struct rsvp *rsvp, const struct
 	add_local_repair(json, lsp, &status);
 	add_merge_point(json, &status);
 	add_explicit_route(json, lsp_ero(lsp));
-	add_recorded_route(json, "recordedUpstream", lsp_upstream_route(lsp));
-	add_recorded_route(json, "recordedDownstream", lsp_downstream_route(lsp));
+	add_recorded_route(json, "recordedUpstream", lsp_upstream_routers(rsvp, lsp));
+	add_recorded_route(json, "recordedDownstream", lsp_downstream_routers(rsvp, lsp));
 	add_events(json, rsvp, lsp);
 }
 

@@ -64,6 +64,9 @@ static void update_public_fields(struct rsvp *rsvp, struct node *node)
 	node->adjacency.ri_rsvp = node->adjacency.up && rsvp_ri_enabled(&rsvp->config) &&
 				  session->refresh_reduction &&
 				  (session->status.capability & RSVP_CAP_RI_RSVP);
+	if (node->adjacency.up)
+		node->reaches_far =
+			node->adjacency.routed && (node->reaches_far || node->adjacency.ri_rsvp);
 }
 
 static void hello_event(struct rsvp *rsvp, struct hello_session *session, enum hello_event event)
@@ -115,7 +118,7 @@ static void on_idle_timer(struct rsvp *rsvp, struct rsvp_timer *timer)
 		rsvp_timer_start(rsvp, timer, on_idle_timer, hello_dead_interval(rsvp));
 }
 
-static void node_hold(struct rsvp *rsvp, struct node *node)
+void node_hold(struct rsvp *rsvp, struct node *node)
 {
 	if (node->holds++)
 		return;
@@ -124,7 +127,7 @@ static void node_hold(struct rsvp *rsvp, struct node *node)
 	update_public_fields(rsvp, node);
 }
 
-static void node_release(struct rsvp *rsvp, struct node *node)
+void node_release(struct rsvp *rsvp, struct node *node)
 {
 	assert(node->holds);
 	if (--node->holds == 0)
@@ -136,6 +139,8 @@ static void join(struct rsvp *rsvp, struct node *node, struct peer *peer)
 	node_hold(rsvp, node);
 	node_peers_add_tail(&node->peers, peer);
 	peer->neighbor.adjacency = &node->adjacency;
+	peer->neighbor.node_proven = ipaddr_is_same(&peer->neighbor.addr, &node->adjacency.node_id);
+	identity_drop_presumption(rsvp, peer);
 	if (peer->neighbor.interface && node->link_peers++ == 0)
 		rsvp->neighbors->remote_nodes--;
 	if (!node->adjacency.up)
@@ -147,13 +152,14 @@ static void leave(struct rsvp *rsvp, struct node *node, struct peer *peer)
 {
 	node_peers_del(&node->peers, peer);
 	peer->neighbor.adjacency = NULL;
+	peer->neighbor.node_proven = false;
 	if (peer->neighbor.interface && --node->link_peers == 0)
 		rsvp->neighbors->remote_nodes++;
 	node_release(rsvp, node);
 }
 
-/* Finds or creates it, without holding it. The limit on neighbours bounds those on a link. */
-static struct node *node_get(struct rsvp *rsvp, const struct ipaddr *node_id, bool remote)
+/* The limit on neighbours bounds those on a link. */
+struct node *node_get(struct rsvp *rsvp, const struct ipaddr *node_id, bool remote)
 {
 	struct rsvp_neighbors *table = rsvp->neighbors;
 	const struct ipaddr *local = rsvp_node_id(rsvp, node_id);
@@ -243,7 +249,9 @@ void node_receive_hello(struct rsvp *rsvp, const struct rsvp_packet *packet,
 	if (!node)
 		return;
 	node->heard_on = packet->ttl == msg->send_ttl ? arrival->link.ifindex : 0;
+	node->adjacency.routed = msg->send_ttl > LINK_HELLO_TTL;
 	hello_receive(rsvp, &node->hello, msg, arrival);
+	identity_note_hello(rsvp, node);
 	frr_each (node_peers, &node->peers, peer) {
 		if (peer->epoch_changed && peer_session(peer) == &node->hello)
 			peer->has_epoch = peer->epoch_changed = false;

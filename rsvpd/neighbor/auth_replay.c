@@ -12,6 +12,7 @@
 
 #include "lib/jhash.h"
 
+#include "rsvpd/core/config.h"
 #include "rsvpd/neighbor/auth_private.h"
 
 #define CHALLENGE_INTERVAL_MS 500
@@ -32,7 +33,7 @@ DECLARE_HASH(auth_peers, struct auth_peer, item, peer_cmp, peer_hash);
 
 static void peer_identify(struct auth_peer *peer, const struct rsvp_auth_peer *from)
 {
-	bool link_local = IS_IPADDR_V6(&from->addr) && IN6_IS_ADDR_LINKLOCAL(&from->addr.ipaddr_v6);
+	bool link_local = rsvp_is_link_local(&from->addr);
 
 	peer->addr = from->addr;
 	peer->link = link_local && from->ifname ? jhash(from->ifname, strlen(from->ifname), 0) : 0;

@@ -219,6 +219,14 @@ static void send_nack(struct rsvp *rsvp, struct peer *peer, struct rsvp_message_
 	peer_acknowledge(rsvp, peer, &nack);
 }
 
+void held_state_request(struct rsvp *rsvp, struct held_state *state, uint64_t lifetime_ms)
+{
+	held_state_doubt(rsvp, state, lifetime_ms);
+	if (state->ordered)
+		send_nack(rsvp, peer_of(state->neighbor),
+			  (struct rsvp_message_id){ .epoch = state->epoch, .id = state->id });
+}
+
 void held_drop_early_ids(struct rsvp *rsvp, struct peer *peer)
 {
 	rsvp_timer_stop(rsvp, &peer->early_ids_timer);
@@ -270,9 +278,9 @@ void held_receive_srefresh(struct rsvp *rsvp, const struct rsvp_rx *rx)
 	struct peer *peer = peer_of(rx->neighbor);
 	const struct hello_session *session = peer_session(peer);
 	/* Until it knows of our restart, a NACK would bring a Path without its recovery label. */
-	bool may_nack = !rsvp_recovering(rsvp) || (session && hello_established(session));
-	bool adopting =
-		!rx->neighbor->interface && rsvp->neighbors->hooks->adopting(rsvp, rx->neighbor);
+	bool may_nack = !rsvp_recovering(rsvp) ||
+			(session ? hello_established(session) : !rx->neighbor->interface);
+	bool asked = false, adopting = false;
 	struct rsvp_message_id message_id;
 
 	while (rsvp_id_next(&iter, &message_id)) {
@@ -281,6 +289,8 @@ void held_receive_srefresh(struct rsvp *rsvp, const struct rsvp_rx *rx)
 			continue;
 		if (refresh_sharers(rsvp, peer, rx->interface, &message_id) || !may_nack)
 			continue;
+		adopting = asked ? adopting : rsvp->neighbors->hooks->adopting(rsvp, rx->neighbor);
+		asked = true;
 		if (!adopting || !keep_early_id(rsvp, peer, message_id))
 			send_nack(rsvp, peer, message_id);
 	}

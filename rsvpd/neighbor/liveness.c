@@ -32,11 +32,27 @@ struct hello_session *peer_session(struct peer *peer)
 	return peer->link_hellos ? &peer->hello : NULL;
 }
 
+/*
+ * Whether silence in the node-ID session is the neighbour's own. Hellos with TTL 1 stop when their
+ * way gets longer, and only RFC 9705 4.2.2 has a router keep a session once the link is gone.
+ */
+static bool node_silence_counts(const struct peer *peer)
+{
+	const struct node *node = peer_node(peer);
+
+	if (!node)
+		return false;
+	if (!peer->neighbor.interface)
+		return node->reaches_far;
+	return node->adjacency.routed || !hello_established(&peer->hello);
+}
+
 bool peer_restarting(struct peer *peer)
 {
 	const struct hello_session *session = peer_session(peer);
 
-	return session && session->status.state == HELLO_WAITING;
+	return session && session->status.state == HELLO_WAITING &&
+	       (session == &peer->hello || node_silence_counts(peer));
 }
 
 /* Our address on a usable link to it, or NULL. */
@@ -117,7 +133,7 @@ static const char *cause_of_death(const struct peer *peer)
 		return "BFD is down";
 	if (hello_is_down(&peer->hello))
 		return "its Hello session is down";
-	if (node && hello_is_down(&node->hello))
+	if (node_silence_counts(peer) && hello_is_down(&node->hello))
 		return "its node-ID Hello session is down";
 	return NULL;
 }
@@ -135,6 +151,7 @@ static void declare_lost(struct rsvp *rsvp, struct peer *peer, const char *cause
 	neighbor->losses++;
 	neighbor->recovery_until = 0;
 	peer->last_loss = cause;
+	peer->lost_at = rsvp->now;
 	peer->has_epoch = false;
 	peer->loss_untold = neighbor->interface && peer->hello.status.state == HELLO_UNANSWERED;
 	hello_abandon(rsvp, &peer->hello);

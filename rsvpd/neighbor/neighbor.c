@@ -12,6 +12,7 @@ DEFINE_MTYPE_STATIC(RSVPD, NEIGHBOR, "RSVP neighbor");
 static void peer_free(struct rsvp *rsvp, struct peer *peer)
 {
 	sent_drop_notices(rsvp, peer);
+	identity_drop_presumption(rsvp, peer);
 	node_attach(rsvp, peer, NULL);
 	liveness_fini(rsvp, peer);
 	pacing_fini(rsvp, peer);
@@ -86,6 +87,15 @@ struct peer *peer_get(struct rsvp *rsvp, struct rsvp_interface *interface,
 	return peer;
 }
 
+/* After its restart it may send nothing over the link, for BFD or with TTL 1, until we do. */
+static bool may_be_waiting_for_us(const struct peer *peer)
+{
+	const struct rsvp_adjacency *adjacency = peer->neighbor.adjacency;
+
+	return peer->hello.status.state == HELLO_UNANSWERED &&
+	       (peer->bfd == NEIGHBOR_BFD_DOWN || (adjacency && !adjacency->routed));
+}
+
 struct rsvp_neighbor *rsvp_neighbor_get(struct rsvp *rsvp, struct rsvp_interface *interface,
 					const struct ipaddr *addr)
 {
@@ -93,12 +103,8 @@ struct rsvp_neighbor *rsvp_neighbor_get(struct rsvp *rsvp, struct rsvp_interface
 
 	if (!peer)
 		return NULL;
-	/* After its restart it has no BFD session until it hears from us, and no Hello will tell. */
-	if (!peer->holds ||
-	    (peer->bfd == NEIGHBOR_BFD_DOWN && peer->hello.status.state == HELLO_UNANSWERED))
+	if (!peer->holds || may_be_waiting_for_us(peer))
 		peer_revive(rsvp, peer);
-	if (!interface)
-		rsvp_neighbor_set_node(rsvp, &peer->neighbor, addr);
 	return rsvp_neighbor_hold(&peer->neighbor);
 }
 
@@ -126,15 +132,6 @@ struct rsvp_neighbor *rsvp_neighbor_by_node(struct rsvp *rsvp, const struct ipad
 	struct peer *peer = node ? node_link_peer(node) : NULL;
 
 	return peer && peer->neighbor.alive ? &peer->neighbor : NULL;
-}
-
-void rsvp_neighbor_set_node(struct rsvp *rsvp, struct rsvp_neighbor *neighbor,
-			    const struct ipaddr *node_id)
-{
-	if (neighbor->adjacency && ipaddr_is_same(&neighbor->adjacency->node_id, node_id))
-		return;
-	if (!rsvp_address_is_local(rsvp, node_id))
-		node_attach(rsvp, peer_of(neighbor), node_id);
 }
 
 const struct ipaddr *rsvp_neighbor_local_address(struct rsvp *rsvp,

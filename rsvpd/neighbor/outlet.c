@@ -12,17 +12,25 @@
 #define USUAL_MTU 1500U
 #define LEAST_MTU 576U
 
-static void add_way(struct rsvp *rsvp, struct way *ways, size_t *count, const struct way *base,
-		    const struct rsvp_nexthop *via)
+static struct way *add_way(struct rsvp *rsvp, struct way *ways, size_t *count,
+			   const struct way *base, const struct rsvp_nexthop *via)
 {
 	for (size_t i = 0; i < *count; i++)
 		if (ways[i].via.ifindex == via->ifindex && !via->label_count &&
 		    ipaddr_is_same(&ways[i].via.addr, &via->addr))
-			return;
+			return &ways[i];
 	ways[*count] = *base;
 	ways[*count].via = *via;
 	ways[*count].interface = via->ifindex ? rsvp_interface_by_index(rsvp, via->ifindex) : NULL;
-	++*count;
+	return &ways[(*count)++];
+}
+
+static void add_link(struct rsvp *rsvp, struct way *ways, size_t *count, const struct way *base,
+		     struct peer *peer)
+{
+	struct rsvp_nexthop link = { .ifindex = peer->ifindex, .addr = peer->neighbor.addr };
+
+	add_way(rsvp, ways, count, base, &link)->peer = peer;
 }
 
 /* Routing learns of a failure later than we do. */
@@ -37,35 +45,54 @@ static bool leads_into_failure(struct rsvp *rsvp, const struct rsvp_nexthop *via
 	return peer && !peer_link_works(peer);
 }
 
+static struct peer *link_to(struct node *node)
+{
+	struct peer *peer = node ? node_link_peer(node) : NULL;
+
+	if (peer || !node || !node->presumed_by)
+		return peer;
+	return peer_link_works(node->presumed_by) ? node->presumed_by : NULL;
+}
+
 size_t ways_to_node(struct rsvp *rsvp, const struct ipaddr *node_id, struct way ways[MOST_WAYS])
 {
 	const struct ipaddr *source = rsvp_node_id(rsvp, node_id);
 	struct way base = { .destination = *node_id, .remote = true, .ttl = REMOTE_TTL };
-	struct node *node = node_find(rsvp, node_id);
-	struct peer *direct = node ? node_link_peer(node) : NULL;
+	struct peer *direct = link_to(node_find(rsvp, node_id));
 	struct rsvp_nexthop route = {}, tunnel = {};
+	bool repairs = false;
 	size_t count = 0;
 
 	if (!source)
 		return 0;
 	base.source = *source;
 
-	if (direct) {
-		struct rsvp_nexthop link = { .ifindex = direct->ifindex,
-					     .addr = direct->neighbor.addr };
-
-		add_way(rsvp, ways, &count, &base, &link);
-		ways[0].peer = direct;
-	}
+	/* A link that has failed silently looks as good as any once its Hello session is forgotten. */
+	if (direct && direct->heard_at >= direct->lost_at)
+		add_link(rsvp, ways, &count, &base, direct);
 	if (!rsvp->ops->route_lookup(rsvp->ops_arg, node_id, &route))
 		route = (struct rsvp_nexthop){};
 	else if (!leads_into_failure(rsvp, &route))
 		add_way(rsvp, ways, &count, &base, &route);
-	if (rsvp->neighbors->hooks->tunnel_to(rsvp, node_id, &tunnel))
-		add_way(rsvp, ways, &count, &base, &tunnel);
+	if (direct)
+		add_link(rsvp, ways, &count, &base, direct);
+	if (rsvp->neighbors->hooks->tunnel_to(rsvp, node_id, &tunnel, &repairs))
+		add_way(rsvp, ways, &count, &base, &tunnel)->repairs = repairs;
 	if (!count)
 		add_way(rsvp, ways, &count, &base, &route);
 	return count;
+}
+
+/*
+ * RFC 4090 6.4.3. Routing may still lead into the failure. And if the bypass loses messages it loses
+ * the traffic too, so another way must not keep the backups alive.
+ */
+static size_t choose_way(const struct peer *peer, const struct way *ways, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		if (ways[i].repairs)
+			return i;
+	return peer->way_choice % count;
 }
 
 bool way_to_peer(struct rsvp *rsvp, struct peer *peer, struct way *way)
@@ -80,7 +107,7 @@ bool way_to_peer(struct rsvp *rsvp, struct peer *peer, struct way *way)
 
 		if (!count)
 			return false;
-		*way = ways[peer->way_choice % count];
+		*way = ways[choose_way(peer, ways, count)];
 		way->peer = peer;
 		return true;
 	}

@@ -13,6 +13,7 @@ struct way {
 	struct rsvp_interface *interface; /* NULL if it is not known */
 	struct peer *peer;		  /* to count for, or NULL */
 	bool remote;
+	bool repairs; /* it is a bypass that backups to the node use */
 	uint8_t ttl;
 };
 

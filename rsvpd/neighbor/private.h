@@ -67,7 +67,13 @@ struct peer {
 	struct rsvp_job review;
 	const char *last_loss;
 	uint64_t changed_at;
+	uint64_t lost_at;     /* 0: never */
 	uint64_t grace_until; /* its states do not time out before this */
+
+	/* identity.c */
+	struct node *presumed;	/* held; NULL once it has an adjacency */
+	struct ipaddr disowned; /* a node ID that it was wrongly taken to have */
+	bool long_refresh;	/* it has sent an R that only RI-RSVP allows */
 
 	/* receive.c */
 	bool heard;	/* so that `refresh_reduction` is known */
@@ -111,7 +117,9 @@ struct node {
 	size_t link_peers;
 	struct ipaddr local; /* our node ID when the session began */
 	struct hello_session hello;
-	ifindex_t heard_on; /* where its last Hello came in, if it came over one hop */
+	ifindex_t heard_on;	  /* where its last Hello came in, if it came over one hop */
+	struct peer *presumed_by; /* a neighbour on a link that may be this node, or NULL */
+	bool reaches_far;	  /* its Hellos are routed, and it has had RI-RSVP with us */
 	struct rsvp_timer idle_timer;
 };
 
@@ -221,6 +229,10 @@ bool peer_link_works(const struct peer *peer);
 
 /* adjacency.c */
 struct node *node_find(struct rsvp *rsvp, const struct ipaddr *node_id);
+/* Finds or creates it, without holding it; NULL past the limit. */
+struct node *node_get(struct rsvp *rsvp, const struct ipaddr *node_id, bool remote);
+void node_hold(struct rsvp *rsvp, struct node *node);
+void node_release(struct rsvp *rsvp, struct node *node);
 /* Joins a peer to the adjacency with this node ID, or with NULL to none. */
 void node_attach(struct rsvp *rsvp, struct peer *peer, const struct ipaddr *node_id);
 /* A neighbour of it on a link that works, or NULL. */
@@ -232,6 +244,11 @@ void node_note_refresh_reduction(struct rsvp *rsvp, struct node *node, bool capa
 bool node_heard_on(struct rsvp *rsvp, ifindex_t ifindex);
 void adjacencies_config_changed(struct rsvp *rsvp);
 void adjacencies_fini(struct rsvp *rsvp);
+
+/* identity.c */
+void identity_note_message(struct rsvp *rsvp, struct peer *peer, const struct rsvp_msg *msg);
+void identity_note_hello(struct rsvp *rsvp, struct node *node);
+void identity_drop_presumption(struct rsvp *rsvp, struct peer *peer);
 
 /* sent.c */
 void sent_table_init(struct rsvp *rsvp);

@@ -58,6 +58,10 @@ static bool from_unnumbered_neighbor(struct rsvp *rsvp, const struct arrival *ar
 	if (!rsvp_interface_unnumbered(arrival->interface, rsvp_family_of(addr)) ||
 	    arrival->packet->ttl != arrival->send_ttl)
 		return false;
+	/* RFC 4090 7: a bypass may leave the TTL as it was. */
+	linked = peer_find(rsvp, arrival->interface, addr);
+	if (downstream && !linked && rsvp->neighbors->hooks->is_backup(rsvp, msg))
+		return false;
 	if (arrival->send_ttl != REMOTE_TTL ||
 	    (rsvp_msg_has(msg, RSVP_HAS_HOP) && msg->hop.if_id.kind != RSVP_IF_ID_NONE))
 		return true;
@@ -65,7 +69,6 @@ static bool from_unnumbered_neighbor(struct rsvp *rsvp, const struct arrival *ar
 	if (downstream)
 		return !rsvp_address_is_local(rsvp, &arrival->packet->destination);
 	remote = peer_find(rsvp, NULL, addr);
-	linked = peer_find(rsvp, arrival->interface, addr);
 	return linked && !linked->lower_ttl && !(remote && remote->holds);
 }
 
@@ -187,7 +190,9 @@ static bool our_restart_unnoticed(struct rsvp *rsvp, struct peer *peer, const st
 	if (peer->link_hellos && (peer->hello.status.remote_instance ||
 				  (!peer->hello.spoke_at && node_heard_on(rsvp, peer->ifindex))))
 		return false;
-	return rsvp_recovering(rsvp) || msg->refresh_ms >= LONG_REFRESH_MS;
+	/* A PLR without RI-RSVP may have no Hello session with us to learn it by. */
+	return (rsvp_recovering(rsvp) && peer->neighbor.interface) ||
+	       msg->refresh_ms >= LONG_REFRESH_MS;
 }
 
 static bool can_take(struct rsvp *rsvp, struct peer *peer, const struct rsvp_msg *msg)
@@ -257,6 +262,7 @@ static void receive_from_peer(struct rsvp *rsvp, const struct arrival *arrival, 
 
 	peer->lower_ttl = arrival->send_ttl != REMOTE_TTL;
 	note_refresh_reduction(rsvp, peer, msg);
+	identity_note_message(rsvp, peer, msg);
 	while (rsvp_ack_next(&acks, &ack))
 		sent_receive_ack(rsvp, peer, &ack);
 	if (msg->type == RSVP_MSG_ACK)
@@ -306,11 +312,15 @@ static bool is_node_hello(struct rsvp *rsvp, const struct arrival *arrival)
 }
 
 /* Nothing can be sent to these, or it would come back to us. */
-static bool impossible_sender(struct rsvp *rsvp, const struct ipaddr *addr)
+static bool impossible_sender(struct rsvp *rsvp, const struct rsvp_interface *arrival,
+			      const struct ipaddr *addr)
 {
+	const struct ipaddr *on_link = rsvp_interface_address_for(arrival, addr);
 	bool multicast = IS_IPADDR_V6(addr) ? IN6_IS_ADDR_MULTICAST(&addr->ipaddr_v6)
 					    : IPV4_CLASS_DE(ntohl(addr->ipaddr_v4.s_addr));
 
+	if (rsvp_is_link_local(addr))
+		return on_link && ipaddr_is_same(on_link, addr);
 	return multicast || ipaddr_is_zero(addr) || rsvp_address_is_local(rsvp, addr);
 }
 
@@ -326,7 +336,7 @@ static void receive_message(struct rsvp *rsvp, const struct arrival *arrival,
 		return;
 	link = sender_link(rsvp, arrival, msg);
 	peer = peer_find(rsvp, link, addr);
-	if (!peer && impossible_sender(rsvp, addr)) {
+	if (!peer && impossible_sender(rsvp, arrival->interface, addr)) {
 		rsvp_count(rsvp, WRONG_NEIGHBOR);
 		count_drop(rsvp, arrival->interface, NULL);
 		return;

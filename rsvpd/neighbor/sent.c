@@ -19,6 +19,7 @@ DEFINE_MTYPE_STATIC(RSVPD, NOTICE, "RSVP queued message");
 struct notice {
 	struct sent_state state;
 	struct ipaddr endpoint;
+	struct rsvp_merge_points merge_points; /* of a PathTear */
 	size_t len;
 	uint8_t bytes[];
 };
@@ -137,6 +138,7 @@ void sent_state_stop(struct rsvp *rsvp, struct sent_state *state)
 	leave_window(rsvp, state);
 	drop_id(rsvp, state);
 	state->transmissions = 0;
+	state->in_doubt = false;
 	state->neighbor = NULL;
 }
 
@@ -175,6 +177,7 @@ static void refresh(struct rsvp *rsvp, struct sent_state *state)
 {
 	struct peer *peer = peer_of(state->neighbor);
 
+	state->in_doubt = false;
 	if (!state->id || !peer->neighbor.refresh_reduction) {
 		move(rsvp, state, SENT_QUEUED);
 		return;
@@ -229,10 +232,26 @@ void sent_state_refresh(struct rsvp *rsvp, struct sent_state *state)
 		move(rsvp, state, SENT_QUEUED);
 }
 
-bool sent_state_acknowledged(const struct sent_state *state)
+bool sent_state_delivered(const struct sent_state *state)
 {
-	return state->neighbor && state->id &&
+	return state->neighbor && !state->in_doubt &&
 	       (state->stage == SENT_SETTLED || state->stage == SENT_SUMMARY);
+}
+
+void sent_state_vouch(struct sent_state *state)
+{
+	state->in_doubt = false;
+}
+
+/* The error may be about an earlier version, so the first refresh comes early, to bring a NACK. */
+void sent_state_answered(struct rsvp *rsvp, struct sent_state *state)
+{
+	if (!state->neighbor || !state->transmissions)
+		return;
+	settle(rsvp, state);
+	state->in_doubt = true;
+	if (state->refresh_ms > rsvp->config.refresh_ms)
+		rsvp_timer_start(rsvp, &state->timer, on_refresh_timer, rsvp->config.refresh_ms);
 }
 
 bool rsvp_neighbor_up_to_date(const struct rsvp_neighbor *neighbor)
@@ -273,11 +292,27 @@ static bool notice_worth_repeating(const struct rsvp *rsvp, const struct sent_st
 	       state->type != RSVP_MSG_SREFRESH && state->transmissions < UINT8_MAX;
 }
 
+static void redirect_tear(struct rsvp *rsvp, struct notice *notice)
+{
+	const struct rsvp_merge_points merge_points = notice->merge_points;
+	struct rsvp_decoded *tear = &rsvp->neighbors->decoded;
+
+	notice->merge_points = (struct rsvp_merge_points){};
+	if ((IS_IPADDR_NONE(&merge_points.next_hop) &&
+	     IS_IPADDR_NONE(&merge_points.next_next_hop)) ||
+	    rsvp_decode(tear, RSVP_BYTES(notice->bytes, notice->len)) != RSVP_DECODE_OK)
+		return;
+	rsvp_send_remote_tear(rsvp, &merge_points.next_next_hop, &tear->msg);
+	rsvp_send_remote_tear(rsvp, &merge_points.next_hop, &tear->msg);
+}
+
 static void on_retransmit_timer(struct rsvp *rsvp, struct rsvp_timer *timer)
 {
 	struct sent_state *state = container_of(timer, struct sent_state, timer);
 	struct peer *peer = peer_of(state->neighbor);
 
+	if (state->is_notice && !peer->neighbor.alive)
+		redirect_tear(rsvp, container_of(state, struct notice, state));
 	if (state->is_notice && !notice_worth_repeating(rsvp, state)) {
 		notice_free(rsvp, state);
 		return;
@@ -389,6 +424,8 @@ void sent_transmit(struct rsvp *rsvp, struct outlet *outlet, struct sent_state *
 void sent_state_trigger(struct rsvp *rsvp, struct sent_state *state, struct rsvp_neighbor *neighbor,
 			uint32_t refresh_ms)
 {
+	bool is_change = state->neighbor;
+
 	state->refresh_ms = refresh_ms;
 	/* It keeps its place, so that one that changes all the time still gets its turn. */
 	if (state->neighbor == neighbor && state->stage == SENT_QUEUED && !state->id &&
@@ -396,6 +433,7 @@ void sent_state_trigger(struct rsvp *rsvp, struct sent_state *state, struct rsvp
 		return;
 	sent_state_stop(rsvp, state);
 	state->neighbor = neighbor;
+	state->in_doubt = is_change;
 	enter_stage(rsvp, state, SENT_QUEUED);
 }
 
@@ -424,8 +462,9 @@ void sent_state_adopt(struct rsvp *rsvp, struct sent_state *state, struct rsvp_n
 		on_refresh_timer(rsvp, &state->timer);
 }
 
-static void queue_notice(struct rsvp *rsvp, struct peer *peer, const struct rsvp_msg *original,
-			 bool reliable)
+/* NULL if it is not sent. */
+static struct notice *queue_notice(struct rsvp *rsvp, struct peer *peer,
+				   const struct rsvp_msg *original, bool reliable)
 {
 	uint32_t limit = rsvp->config.limits.queued_messages;
 	struct rsvp_msg msg = *original;
@@ -437,7 +476,7 @@ static void queue_notice(struct rsvp *rsvp, struct peer *peer, const struct rsvp
 		rsvp_warn(rsvp, RSVP_WARN_LIMIT,
 			  "%s to %pIA not sent: %u messages are queued for it, which is the limit",
 			  rsvp_msg_type_name(msg.type), &peer->neighbor.addr, limit);
-		return;
+		return NULL;
 	}
 
 	stamp_header(rsvp, peer, &msg);
@@ -459,16 +498,48 @@ static void queue_notice(struct rsvp *rsvp, struct peer *peer, const struct rsvp
 	}
 
 	buf.data = notice->bytes;
-	if (rsvp_encode(&msg, &buf))
-		notice->len = buf.len;
-	else
+	if (!rsvp_encode(&msg, &buf)) {
 		notice_free(rsvp, &notice->state);
+		return NULL;
+	}
+	notice->len = buf.len;
+	return notice;
 }
 
 void rsvp_neighbor_send(struct rsvp *rsvp, struct rsvp_neighbor *neighbor,
 			const struct rsvp_msg *msg)
 {
 	queue_notice(rsvp, peer_of(neighbor), msg, neighbor->refresh_reduction);
+}
+
+void rsvp_neighbor_send_tear(struct rsvp *rsvp, struct rsvp_neighbor *neighbor,
+			     const struct rsvp_msg *tear,
+			     const struct rsvp_merge_points *merge_points)
+{
+	struct notice *notice =
+		queue_notice(rsvp, peer_of(neighbor), tear, neighbor->refresh_reduction);
+
+	if (notice)
+		notice->merge_points = *merge_points;
+}
+
+void rsvp_send_remote_tear(struct rsvp *rsvp, const struct ipaddr *node_id,
+			   const struct rsvp_msg *tear)
+{
+	const struct ipaddr *local = rsvp_node_id(rsvp, node_id);
+	struct rsvp_neighbor *neighbor;
+	struct rsvp_msg msg = *tear;
+
+	neighbor =
+		local && !IS_IPADDR_NONE(node_id) ? rsvp_neighbor_get(rsvp, NULL, node_id) : NULL;
+	if (!neighbor)
+		return;
+	rsvp_count(rsvp, REMOTE_TEARS);
+	rsvp_neighbor_set_node(rsvp, neighbor, node_id);
+	msg.has |= RSVP_HAS_HOP;
+	msg.hop = (struct rsvp_hop){ .addr = *local };
+	rsvp_neighbor_send(rsvp, neighbor, &msg);
+	rsvp_neighbor_release(rsvp, neighbor);
 }
 
 bool sent_summarize(struct rsvp *rsvp, struct peer *peer, size_t room)
@@ -529,10 +600,12 @@ void sent_receive_ack(struct rsvp *rsvp, const struct peer *from, const struct r
 		/* RFC 2961 5.4 */
 		if (!state->is_notice)
 			sent_state_trigger(rsvp, state, state->neighbor, state->refresh_ms);
-	} else if (state->transmissions) {
-		if (state->is_notice)
+	} else if (state->is_notice) {
+		if (state->transmissions)
 			notice_free(rsvp, state);
-		else
+	} else {
+		state->in_doubt = false;
+		if (state->transmissions)
 			settle(rsvp, state);
 	}
 }

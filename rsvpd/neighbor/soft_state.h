@@ -26,6 +26,7 @@ struct sent_state {
 	uint8_t transmissions; /* without an acknowledgement */
 	bool outstanding : 1;  /* it takes a place in the neighbour's window */
 	bool is_notice : 1;    /* see sent.c */
+	bool in_doubt : 1;     /* its latest change has had no acknowledgement, and no refresh */
 	uint32_t id;	       /* 0: none, and not in the index */
 	struct rsvp_timer timer;
 	struct sent_index_item index_item;
@@ -79,8 +80,15 @@ void sent_state_adopt(struct rsvp *rsvp, struct sent_state *state, struct rsvp_n
 		      uint32_t refresh_ms, uint32_t message_id, uint32_t delay_ms);
 /* Brings the next refresh forward to now. */
 void sent_state_refresh(struct rsvp *rsvp, struct sent_state *state);
-/* Whether the neighbour is known to have its present contents. */
-bool sent_state_acknowledged(const struct sent_state *state);
+/*
+ * Whether the neighbour has its present contents. One that does not acknowledge is taken to have the
+ * first version, and a later one once it has been sent twice.
+ */
+bool sent_state_delivered(const struct sent_state *state);
+/* The version just triggered counts as a first one: its owner will learn from an answer if it is lost. */
+void sent_state_vouch(struct sent_state *state);
+/* RFC 2961 4.5: an error about it has come, which stands for an acknowledgement. */
+void sent_state_answered(struct rsvp *rsvp, struct sent_state *state);
 /* Sends nothing. It may be triggered again. */
 void sent_state_stop(struct rsvp *rsvp, struct sent_state *state);
 
@@ -104,6 +112,8 @@ void held_state_adopt(struct rsvp *rsvp, struct held_state *state, struct rsvp_n
  * `lifetime_ms` (which may be RSVP_NEVER), unless a full message comes. An Srefresh gets a NACK.
  */
 void held_state_doubt(struct rsvp *rsvp, struct held_state *state, uint64_t lifetime_ms);
+/* The same, and asks for that message with a NACK (RFC 2961 5.4). */
+void held_state_request(struct rsvp *rsvp, struct held_state *state, uint64_t lifetime_ms);
 /* Ends it, but remembers the order, so that what was sent before `tear` (or NULL) stays older. */
 void held_state_clear(struct rsvp *rsvp, struct held_state *state, const struct rsvp_rx *tear);
 /* Ends it and forgets the neighbour. Required before it is freed. */

@@ -32,10 +32,8 @@ static int tombstone_compare(const struct tombstone *a, const struct tombstone *
 {
 	int order = numcmp(a->epoch, b->epoch);
 
-	order = order ? order : numcmp(a->session.tunnel_id, b->session.tunnel_id);
 	order = order ? order : numcmp(a->sender.lsp_id, b->sender.lsp_id);
-	order = order ? order : ipaddr_cmp(&a->session.endpoint, &b->session.endpoint);
-	order = order ? order : ipaddr_cmp(&a->session.extended_id, &b->session.extended_id);
+	order = order ? order : rsvp_session_compare(&a->session, &b->session);
 	order = order ? order : ipaddr_cmp(&a->sender.addr, &b->sender.addr);
 	return order ? order : ipaddr_cmp(&a->neighbor, &b->neighbor);
 }

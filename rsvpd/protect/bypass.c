@@ -86,6 +86,8 @@ void bypass_set_lsp(struct rsvp *rsvp, struct bypass *bypass, struct lsp *lsp)
 
 	if (!lsp && !bypass->lsp)
 		return;
+	if (!lsp || !bypass->lsp || lsp->session != bypass->lsp->session)
+		bypass->repairs_to = (struct ipaddr){};
 	bypass->lsp = lsp;
 	if (lsp && lsp_forwarding(rsvp, lsp, &forwarding)) {
 		bypass->mtu = lsp_mtu(lsp);
@@ -135,15 +137,34 @@ void bypass_delete(struct rsvp *rsvp, struct bypass *bypass)
 	bypass_free_if_unused(rsvp, bypass);
 }
 
-bool protect_tunnel_to(struct rsvp *rsvp, const struct ipaddr *node, struct rsvp_nexthop *via)
+bool protect_tunnel_to(struct rsvp *rsvp, const struct ipaddr *node, struct rsvp_nexthop *via,
+		       bool *repairs)
+{
+	const struct bypass *bypass;
+	int best_score = -1;
+
+	frr_each (bypass_list_const, &rsvp->protect->bypasses, bypass) {
+		bool has_repaired = ipaddr_is_same(&bypass->repairs_to, node);
+		int score = has_repaired + (has_repaired && bypass->repaired_lsps);
+
+		if (!bypass_up(bypass) || score <= best_score ||
+		    !(has_repaired || ipaddr_is_same(&bypass->lsp->session->key.endpoint, node)))
+			continue;
+		best_score = score;
+		*via = bypass->via;
+		*repairs = has_repaired;
+	}
+	return best_score >= 0;
+}
+
+/* A router writes itself the same way in every RRO, and in a bypass's we know which it is. */
+enum recorded_habit bypass_tail_habit(struct rsvp *rsvp, const struct ipaddr *node_id)
 {
 	const struct bypass *bypass;
 
 	frr_each (bypass_list_const, &rsvp->protect->bypasses, bypass)
 		if (bypass_up(bypass) &&
-		    ipaddr_is_same(&bypass->lsp->session->key.endpoint, node)) {
-			*via = bypass->via;
-			return true;
-		}
-	return false;
+		    ipaddr_is_same(&bypass->lsp->session->key.endpoint, node_id))
+			return recorded_tail_habit(lsp_downstream_route(bypass->lsp), node_id);
+	return RECORDED_HABIT_UNKNOWN;
 }

@@ -58,6 +58,7 @@ struct bypass {
 	uint16_t via_version;	 /* counts the changes of that */
 	uint32_t mtu;
 	struct ipaddr spare_sender; /* for the backups of LSPs that start here */
+	struct ipaddr repairs_to;   /* the merge point of the last backup that it has carried */
 	bool deleted;		    /* it is freed with its last group */
 };
 
@@ -70,6 +71,9 @@ struct bypass_hooks {
 	void (*need_changed)(struct rsvp *rsvp, struct bypass_need *need);
 	/* It is freed on return. The `need` of its bypasses is already NULL. */
 	void (*need_removed)(struct rsvp *rsvp, struct bypass_need *need);
+	/* Whether its links pass these filters, as far as the TE database knows them. */
+	bool (*meets_affinities)(struct rsvp *rsvp, const struct bypass *bypass,
+				 const struct rsvp_affinities *affinities);
 };
 
 void bypass_set_hooks(struct rsvp *rsvp, const struct bypass_hooks *hooks);

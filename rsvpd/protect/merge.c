@@ -6,6 +6,9 @@
 #include "rsvpd/lsp/hop.h"
 #include "rsvpd/lsp/notice.h"
 #include "rsvpd/lsp/review.h"
+#include "rsvpd/lsp/routers.h"
+#include "rsvpd/lsp/sharing.h"
+#include "rsvpd/lsp/teardown.h"
 #include "rsvpd/protect/merge.h"
 #include "rsvpd/protect/ri.h"
 
@@ -31,19 +34,27 @@ unsigned int mp_binding_role(const struct mp_binding *binding)
 
 bool mp_ready_departed(const struct lsp_phop *phop, const struct rsvp_bsfrr_ready *ready)
 {
-	struct rsvp_bytes rro = path_part(phop->path, PATH_RRO);
-	const struct ipaddr *source = &ready->key.source;
-	const struct rsvp_neighbor *neighbor = lsp_phop_neighbor(phop);
-	size_t from_source;
+	struct recorded_route bypassed = {
+		.rro = RSVP_BYTES(path_part(phop->path, PATH_RRO).data, phop->bypassed_bytes),
+	};
 
 	if (!phop->summary && !phop->withdrawn)
 		return false;
-	if (ipaddr_is_same(source, &neighbor->addr) ||
-	    (neighbor->adjacency && ipaddr_is_same(source, &neighbor->adjacency->node_id)))
-		return true;
-	/* The router that the backup bypasses comes before the PLR in the RRO. */
-	from_source = recorded_from(rro, source).len;
-	return phop->summary && from_source && from_source >= lsp_upstream_route(phop->lsp).len;
+	return lsp_neighbor_is(lsp_phop_neighbor(phop), &ready->key.source) ||
+	       (phop->summary && recorded_names(&bypassed, &ready->key.source));
+}
+
+bool mp_find_ready(const struct path_contents *path, const struct rsvp_neighbor *plr,
+		   struct rsvp_bsfrr_ready *ready)
+{
+	struct rsvp_bytes rest = path_part(path, PATH_ASSOCIATIONS);
+	struct rsvp_association association;
+
+	while (rsvp_association_next(&rest, &association))
+		if (rsvp_bsfrr_ready_parse(&association, ready) &&
+		    lsp_neighbor_is(plr, &ready->key.source))
+			return true;
+	return false;
 }
 
 static void set_own_id(struct mp_binding *binding, uint32_t id)
@@ -65,17 +76,23 @@ static void unbind(struct rsvp *rsvp, struct mp_binding **place)
 }
 
 /* RFC 9705 4.2.3. */
-static uint8_t role_for(struct rsvp *rsvp, const struct lsp *lsp, const struct ipaddr *plr)
+static void find_role(struct rsvp *rsvp, struct mp_binding *binding)
 {
-	const struct rsvp_adjacency *phop = lsp_phop_neighbor(lsp->phops)->adjacency;
-	struct rsvp_bytes rest = lsp_upstream_route(lsp);
-	struct recorded_hop hop;
+	const struct lsp_phop *phop = binding->lsp->phops;
+	const struct rsvp_neighbor *neighbor = lsp_phop_neighbor(phop);
+	const struct ipaddr *plr = &binding->group->ready.key.source;
+	struct recorded_route route = lsp_upstream_routers(rsvp, binding->lsp);
+	struct rsvp_bytes record = route.rro;
+	unsigned int places = RECORDED_FIRST;
 
-	if (phop && ipaddr_is_same(&phop->node_id, plr))
-		return MP_LINK;
-	if (recorded_hop_next(&rest, &hop) && lsp_hop_is_node(rsvp, &hop, plr))
-		return MP_LINK;
-	return recorded_hop_next(&rest, &hop) && lsp_hop_is_node(rsvp, &hop, plr) ? MP_NODE : 0;
+	if (!lsp_neighbor_is(neighbor, plr))
+		places = recorded_places(&route, plr, &record);
+	binding->role_in_doubt = places != RECORDED_FIRST && !neighbor->adjacency;
+	if (places == RECORDED_FIRST)
+		binding->role = MP_LINK;
+	else
+		binding->role = places & RECORDED_SECOND ? MP_NODE : 0;
+	binding->bypassed_bytes = record.data - path_part(phop->path, PATH_RRO).data;
 }
 
 static void bind_to(struct rsvp *rsvp, struct lsp *lsp, const struct rsvp_bsfrr_ready *ready)
@@ -94,22 +111,65 @@ static void bind_to(struct rsvp *rsvp, struct lsp *lsp, const struct rsvp_bsfrr_
 		mp_members_add_tail(&group->members, binding);
 	}
 
+	/* Its PLR has reverted, and uses the group again. */
+	if (binding->merged && !lsp->phops->backup) {
+		binding->merged = false;
+		set_own_id(binding, 0);
+	}
 	/* RFC 8796 3.1.3: each assignment is acknowledged under a new identifier. */
 	if (binding->plr_epoch != ready->message_id.epoch ||
 	    binding->plr_id != ready->message_id.id)
 		set_own_id(binding, 0);
 	binding->plr_epoch = ready->message_id.epoch;
 	binding->plr_id = ready->message_id.id;
-	binding->role = role_for(rsvp, lsp, &ready->key.source);
+	find_role(rsvp, binding);
 	binding->listed = true;
 }
 
-static bool backup_lives(const struct mp_binding *binding)
+static bool backup_lives(struct rsvp *rsvp, const struct mp_binding *binding)
 {
 	const struct mp_group *group = binding->group;
 
 	return binding->merged && group->neighbor &&
-	       lsp_phop_find(binding->lsp, group->neighbor, &group->sender);
+	       lsp_backup_phop_find(rsvp, binding->lsp, group->neighbor, &group->sender);
+}
+
+static bool is_activated(const struct lsp_phop *phop)
+{
+	for (const struct mp_binding *binding = phop->lsp->bindings; binding;
+	     binding = binding->next)
+		if (binding->merged && binding->group->active &&
+		    ipaddr_is_same(&binding->group->sender, &phop->sender))
+			return true;
+	return false;
+}
+
+/* The LSP's own Path may also be one that the PLR has left, and that has yet to be torn down. */
+static bool has_reverted(const struct lsp_phop *summary)
+{
+	const struct rsvp_neighbor *plr = lsp_phop_neighbor(summary);
+	struct rsvp_bsfrr_ready before, now;
+
+	for (const struct lsp_phop *own = summary->next; own; own = own->next)
+		if (!own->backup && !own->lost &&
+		    (own->returned ||
+		     (own->path != summary->path && mp_find_ready(summary->path, plr, &before) &&
+		      mp_find_ready(own->path, plr, &now) &&
+		      before.message_id.id != now.message_id.id)))
+			return true;
+	return false;
+}
+
+/* RFC 8796 does not say how a backup ends. A PLR may just withdraw the B-SFRR-Active. */
+static void drop_reverted_backups(struct rsvp *rsvp, struct lsp *lsp, unsigned int *changes)
+{
+	struct lsp_phop *next;
+
+	for (struct lsp_phop *phop = lsp->phops; phop && phop->backup; phop = next) {
+		next = phop->next;
+		if (phop->summary && has_reverted(phop) && !is_activated(phop))
+			lsp_remove_phop(rsvp, phop, changes);
+	}
 }
 
 /* A binding that is dropped needs no Resv: its PLR has withdrawn it, or is gone. */
@@ -135,7 +195,7 @@ static void read_ready_objects(struct rsvp *rsvp, struct lsp *lsp)
 	while (*place) {
 		struct mp_binding *binding = *place;
 
-		if (binding->listed || backup_lives(binding)) {
+		if (binding->listed || backup_lives(rsvp, binding)) {
 			binding->listed = false;
 			place = &binding->next;
 		} else {
@@ -158,11 +218,12 @@ static bool update_echo(struct rsvp *rsvp, struct mp_binding *binding)
 
 unsigned int mp_update(struct rsvp *rsvp, struct lsp *lsp, unsigned int changes)
 {
-	bool echoes_changed = false;
+	unsigned int results = 0;
 
 	if (!lsp->phops)
 		return 0;
-	if (changes & LSP_CHANGE_UPSTREAM) {
+	drop_reverted_backups(rsvp, lsp, &results);
+	if ((changes | results) & LSP_CHANGE_UPSTREAM) {
 		if (lsp->role == LSP_EGRESS)
 			mp_egress_changed(rsvp, lsp, false);
 		read_ready_objects(rsvp, lsp);
@@ -171,14 +232,18 @@ unsigned int mp_update(struct rsvp *rsvp, struct lsp *lsp, unsigned int changes)
 	for (struct mp_binding *binding = lsp->bindings; binding; binding = binding->next) {
 		struct mp_group *group = binding->group;
 
+		if (binding->role_in_doubt && !binding->merged &&
+		    lsp_phop_neighbor(lsp->phops)->adjacency)
+			find_role(rsvp, binding);
 		if (binding->role)
 			protect_keep_adjacency(rsvp, &group->adjacency, &group->ready.key.source);
 		/* A PLR that fails while the LSP waits for it has forgotten what it owes. */
 		if (!lsp->phops->lost)
 			binding->adjacency_era = era_of(group->adjacency);
-		echoes_changed |= update_echo(rsvp, binding);
+		if (update_echo(rsvp, binding))
+			results |= LSP_CHANGE_RESV | LSP_CHANGE_ECHO;
 	}
-	return echoes_changed ? LSP_CHANGE_RESV : 0;
+	return results;
 }
 
 static void refuse_merge(struct rsvp *rsvp, struct mp_binding *binding, uint8_t code,
@@ -195,9 +260,9 @@ static void refuse_merge(struct rsvp *rsvp, struct mp_binding *binding, uint8_t 
 				  NULL);
 }
 
-static bool has_latest_resv(const struct lsp_phop *phop)
+static bool has_latest_resv(struct lsp_phop *phop)
 {
-	return phop->lost ? !phop->missed_resv : sent_state_acknowledged(&phop->resv_state);
+	return phop->lost ? !phop->missed_resv : sent_state_delivered(lsp_resv_state(phop));
 }
 
 /* RFC 8796 3.4.2: as if the PLR had sent this LSP's backup Path, and had been sent our Resv. */
@@ -208,22 +273,27 @@ static unsigned int merge(struct rsvp *rsvp, struct mp_binding *binding)
 	struct lsp *lsp = binding->lsp;
 	size_t old_route = lsp_upstream_route(lsp).len;
 	bool resv_known = has_latest_resv(lsp->phops);
-	struct lsp_phop *phop;
+	struct lsp_phop *phop = lsp_backup_phop_find(rsvp, lsp, group->neighbor, &group->sender)
+					?: lsp_phop_find(lsp, group->neighbor, &group->sender);
+	struct path_contents *path;
 
-	if (lsp_phop_find(lsp, group->neighbor, &group->sender)) {
+	binding->version = group->version;
+	if (phop && !(phop->summary && binding->merged)) {
 		binding->merged = true;
 		return LSP_CHANGE_UPSTREAM;
 	}
-	if (lsp_phops_full(lsp)) {
+	if (!phop && lsp_phops_full(lsp)) {
 		rsvp_count(rsvp, LIMIT_MERGED_PATHS);
 		refuse_merge(rsvp, binding, RSVP_ERR_POLICY, RSVP_POLICY_REJECTED);
 		return 0;
 	}
 
+	path = path_contents_hold((phop ?: lsp->phops)->path);
+	if (phop)
+		lsp_phop_close(rsvp, phop);
 	binding->merged = true;
-	phop = lsp_phop_open(rsvp, lsp, group->neighbor, &group->sender,
-			     path_contents_hold(lsp->phops->path));
-	phop->summary = true;
+	phop = lsp_phop_open(rsvp, lsp, group->neighbor, &group->sender, path, true);
+	phop->bypassed_bytes = MIN(binding->bypassed_bytes, path_part(path, PATH_RRO).len);
 	phop->lih = group->lih;
 	held_state_adopt(rsvp, &phop->path_state, group->neighbor, group->refresh_ms, &message_id);
 	phop->refresh_reason = ri_resv_refresh(rsvp, phop);
@@ -243,13 +313,15 @@ static unsigned int merge(struct rsvp *rsvp, struct mp_binding *binding)
 void mp_catch_up(struct rsvp *rsvp, struct lsp *lsp, unsigned int *changes)
 {
 	for (struct mp_binding *binding = lsp->bindings; binding; binding = binding->next) {
-		if (!binding->group->active || !binding->own_id || binding->merged)
+		if (!binding->group->active || !binding->own_id ||
+		    (binding->merged && binding->version == binding->group->version))
 			continue;
 		if (lsp->up && binding->group->neighbor)
 			*changes |= merge(rsvp, binding);
 		else
 			refuse_merge(rsvp, binding, RSVP_ERR_ROUTING, RSVP_ROUTING_NO_ROUTE);
 	}
+	drop_reverted_backups(rsvp, lsp, changes);
 }
 
 void mp_release(struct rsvp *rsvp, struct lsp *lsp)

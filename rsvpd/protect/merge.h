@@ -30,6 +30,7 @@ struct mp_group {
 	struct ipaddr sender;
 	uint32_t lih;
 	uint32_t refresh_ms;
+	uint8_t version; /* counts their changes */
 
 	struct mp_members_head members;
 	size_t acknowledged;
@@ -44,11 +45,14 @@ struct mp_binding {
 	struct lsp *lsp;
 	uint32_t plr_epoch;
 	uint32_t plr_id;
-	uint32_t own_id;	/* in our echo; 0: not acknowledged */
-	uint16_t adjacency_era; /* its losses and restarts, when the previous hop was last alive */
-	uint8_t role;		/* enum mp_role, or 0 for a PLR further up */
-	bool listed : 1;	/* in the Path being read */
-	bool merged : 1;	/* it only keeps the active group known */
+	uint32_t own_id;	 /* in our echo; 0: not acknowledged */
+	uint16_t adjacency_era;	 /* its losses and restarts, when the previous hop was last alive */
+	uint16_t bypassed_bytes; /* of the Path's RRO, those before its PLR's record */
+	uint8_t role;		 /* enum mp_role, or 0 for a PLR further up */
+	uint8_t version;	 /* of its group, when it was merged */
+	bool role_in_doubt : 1;	 /* until the previous hop's node ID is known */
+	bool listed : 1;	 /* in the Path being read */
+	bool merged : 1;	 /* it only keeps the active group known */
 };
 
 DECLARE_DLIST(mp_members, struct mp_binding, item);
@@ -62,12 +66,19 @@ void mp_release(struct rsvp *rsvp, struct lsp *lsp);
 unsigned int mp_binding_role(const struct mp_binding *binding);
 /* Whether its PLR has left the LSP's route, although the stored Path still has the object. */
 bool mp_ready_departed(const struct lsp_phop *phop, const struct rsvp_bsfrr_ready *ready);
+/* The B-SFRR-Ready that this router has put in a Path, for whichever merge point. */
+bool mp_find_ready(const struct path_contents *path, const struct rsvp_neighbor *plr,
+		   struct rsvp_bsfrr_ready *ready);
 
 /* mp_group.c */
 struct mp_group *mp_group_get(struct rsvp *rsvp, const struct rsvp_bsfrr_ready *ready);
 void mp_group_free_if_empty(struct rsvp *rsvp, struct mp_group *group);
 /* An LSP that ends here, and so may be a bypass, has come, changed or (`going`) is about to go. */
-void mp_egress_changed(struct rsvp *rsvp, const struct lsp *lsp, bool going);
+void mp_egress_changed(struct rsvp *rsvp, struct lsp *lsp, bool going);
+/* Whether a router upstream on the LSP has recorded this address as the head end of a bypass. */
+bool mp_is_address_of_plr(struct rsvp *rsvp, const struct lsp *lsp, const struct ipaddr *addr);
+/* Whether an LSP from this address ends here, and asks for no protection. */
+bool mp_may_have_bypass_from(struct rsvp *rsvp, const struct ipaddr *source);
 void mp_adjacency_changed(struct rsvp *rsvp, const struct rsvp_adjacency *adjacency);
 /* Whether a group that this PLR has activated still has LSPs to merge. */
 bool mp_merging_from(struct rsvp *rsvp, const struct rsvp_neighbor *plr);

@@ -4,15 +4,20 @@
 #include <zebra.h>
 
 #include "rsvpd/lsp/review.h"
+#include "rsvpd/lsp/routers.h"
 #include "rsvpd/lsp/table.h"
 #include "rsvpd/protect/merge.h"
 
 DEFINE_MTYPE_STATIC(RSVPD, MP_PLR, "RSVP PLR of a merge point");
 DEFINE_MTYPE_STATIC(RSVPD, MP_GROUP, "RSVP merge point group");
 
+#define MOST_BYPASSES_SEARCHED 64
+
+/* A router that names us in a B-SFRR-Ready, or may have a bypass to us. */
 struct mp_plr {
 	struct mp_plrs_item item;
 	struct ipaddr bypass_source;
+	struct lsp_queue_head bypasses; /* its LSPs to us that ask for no protection */
 	struct mp_plr_groups_head groups;
 };
 
@@ -55,6 +60,71 @@ static struct mp_plr *plr_find(struct rsvp *rsvp, const struct ipaddr *bypass_so
 	return mp_plrs_find(&rsvp->protect->mp_plrs, &wanted);
 }
 
+static struct mp_plr *plr_get(struct rsvp *rsvp, const struct ipaddr *bypass_source)
+{
+	struct mp_plr *plr = plr_find(rsvp, bypass_source);
+
+	if (!plr) {
+		plr = XCALLOC(MTYPE_MP_PLR, sizeof(*plr));
+		plr->bypass_source = *bypass_source;
+		mp_plr_groups_init(&plr->groups);
+		lsp_queue_init(&plr->bypasses);
+		mp_plrs_add(&rsvp->protect->mp_plrs, plr);
+	}
+	return plr;
+}
+
+static void plr_free_if_unused(struct rsvp *rsvp, struct mp_plr *plr)
+{
+	if (lsp_queue_count(&plr->bypasses) || mp_plr_groups_count(&plr->groups))
+		return;
+	mp_plrs_del(&rsvp->protect->mp_plrs, plr);
+	XFREE(MTYPE_MP_PLR, plr);
+}
+
+bool mp_may_have_bypass_from(struct rsvp *rsvp, const struct ipaddr *source)
+{
+	const struct mp_plr *plr = plr_find(rsvp, source);
+
+	return plr && lsp_queue_count(&plr->bypasses);
+}
+
+static bool starts_at(struct recorded_route route, const struct ipaddr *addr)
+{
+	struct recorded_hop hop;
+	bool found = false;
+
+	while (recorded_hop_next(&route, &hop))
+		found = recorded_hop_is(&hop, addr);
+	return found;
+}
+
+static bool has_recorded(struct rsvp *rsvp, const struct ipaddr *source, const struct ipaddr *addr)
+{
+	const struct mp_plr *plr = plr_find(rsvp, source);
+	const struct lsp *bypass = plr ? lsp_queue_const_first(&plr->bypasses) : NULL;
+
+	for (size_t count = 0; bypass && count < MOST_BYPASSES_SEARCHED; count++) {
+		struct recorded_route route = lsp_upstream_routers(rsvp, bypass);
+
+		if (starts_at(route, addr))
+			return true;
+		bypass = lsp_queue_const_next(&plr->bypasses, bypass);
+	}
+	return false;
+}
+
+bool mp_is_address_of_plr(struct rsvp *rsvp, const struct lsp *lsp, const struct ipaddr *addr)
+{
+	struct recorded_route route = lsp_upstream_routers(rsvp, lsp);
+	struct recorded_hop hop;
+
+	while (recorded_hop_next(&route, &hop))
+		if (has_recorded(rsvp, &hop.node_id, addr))
+			return true;
+	return false;
+}
+
 static void review_step(struct rsvp *rsvp, struct rsvp_job *job)
 {
 	struct mp_group *group = container_of(job, struct mp_group, review);
@@ -92,9 +162,18 @@ static bool find_active(const struct lsp *bypass, uint32_t id, struct rsvp_bsfrr
 	return false;
 }
 
+static bool is_as_activated(const struct mp_group *group, const struct rsvp_bsfrr_active *active)
+{
+	return group->refresh_ms == active->refresh_ms &&
+	       ipaddr_is_same(&group->sender, &active->sender) &&
+	       (!group->neighbor || ipaddr_is_same(&group->neighbor->addr, &active->hop.addr));
+}
+
 static void set_active(struct rsvp *rsvp, struct mp_group *group,
 		       const struct rsvp_bsfrr_active *active)
 {
+	/* RFC 8796 3.2.1: what it says replaces that of each LSP, however often it changes. */
+	group->version += active && group->active;
 	if (group->neighbor)
 		rsvp_neighbor_release(rsvp, group->neighbor);
 	group->neighbor = NULL;
@@ -121,7 +200,7 @@ static void follow_bypass(struct rsvp *rsvp, struct mp_group *group, const struc
 	const struct ipaddr extended_ids[] = { ready->bypass_source,
 					       { .ipa_type = ready->bypass_source.ipa_type } };
 	struct rsvp_bsfrr_active active;
-	bool has_bypass = false, is_active = false;
+	bool has_bypass = false, is_active = false, changed;
 
 	for (size_t i = 0; i < array_size(extended_ids); i++) {
 		struct rsvp_session key = {
@@ -143,24 +222,30 @@ static void follow_bypass(struct rsvp *rsvp, struct mp_group *group, const struc
 		}
 	}
 
-	if (has_bypass == group->has_bypass && is_active == group->active)
+	changed = is_active != group->active || (is_active && !is_as_activated(group, &active));
+	if (has_bypass == group->has_bypass && !changed)
 		return;
 	group->has_bypass = has_bypass;
-	if (is_active != group->active)
+	if (changed)
 		set_active(rsvp, group, is_active ? &active : NULL);
 	review_members(rsvp, group);
 }
 
-void mp_egress_changed(struct rsvp *rsvp, const struct lsp *lsp, bool going)
+void mp_egress_changed(struct rsvp *rsvp, struct lsp *lsp, bool going)
 {
-	struct mp_plr *plr = plr_find(rsvp, &lsp->sender.addr);
+	struct mp_plr *plr = plr_get(rsvp, &lsp->sender.addr);
+	bool may_be_bypass = !going && !lsp_wants_protection(lsp);
 	struct mp_group *group;
 
-	if (!plr)
-		return;
+	if (may_be_bypass && !lsp->listed_as_bypass)
+		lsp_queue_add_tail(&plr->bypasses, lsp);
+	else if (!may_be_bypass && lsp->listed_as_bypass)
+		lsp_queue_del(&plr->bypasses, lsp);
+	lsp->listed_as_bypass = may_be_bypass;
 	frr_each (mp_plr_groups, &plr->groups, group)
 		if (group->ready.bypass_tunnel_id == lsp->session->key.tunnel_id)
 			follow_bypass(rsvp, group, going ? lsp : NULL);
+	plr_free_if_unused(rsvp, plr);
 }
 
 struct mp_group *mp_group_get(struct rsvp *rsvp, const struct rsvp_bsfrr_ready *ready)
@@ -178,13 +263,7 @@ struct mp_group *mp_group_get(struct rsvp *rsvp, const struct rsvp_bsfrr_ready *
 	mp_members_init(&group->members);
 	mp_groups_add(&protect->mp_groups, group);
 
-	group->plr = plr_find(rsvp, &ready->bypass_source);
-	if (!group->plr) {
-		group->plr = XCALLOC(MTYPE_MP_PLR, sizeof(*group->plr));
-		group->plr->bypass_source = ready->bypass_source;
-		mp_plr_groups_init(&group->plr->groups);
-		mp_plrs_add(&protect->mp_plrs, group->plr);
-	}
+	group->plr = plr_get(rsvp, &ready->bypass_source);
 	mp_plr_groups_add_tail(&group->plr->groups, group);
 	follow_bypass(rsvp, group, NULL);
 	return group;
@@ -202,11 +281,7 @@ void mp_group_free_if_empty(struct rsvp *rsvp, struct mp_group *group)
 	mp_groups_del(&rsvp->protect->mp_groups, group);
 	mp_plr_groups_del(&plr->groups, group);
 	XFREE(MTYPE_MP_GROUP, group);
-
-	if (mp_plr_groups_count(&plr->groups))
-		return;
-	mp_plrs_del(&rsvp->protect->mp_plrs, plr);
-	XFREE(MTYPE_MP_PLR, plr);
+	plr_free_if_unused(rsvp, plr);
 }
 
 void mp_adjacency_changed(struct rsvp *rsvp, const struct rsvp_adjacency *adjacency)
@@ -223,7 +298,8 @@ bool mp_merging_from(struct rsvp *rsvp, const struct rsvp_neighbor *plr)
 	const struct mp_group *group;
 
 	frr_each (mp_groups_const, &rsvp->protect->mp_groups, group)
-		if (group->neighbor == plr && rsvp_job_running(&group->review))
+		if (group->neighbor && ipaddr_is_same(&group->neighbor->addr, &plr->addr) &&
+		    rsvp_job_running(&group->review))
 			return true;
 	return false;
 }

@@ -4,6 +4,7 @@
 #include <zebra.h>
 
 #include "rsvpd/lsp/hop.h"
+#include "rsvpd/lsp/routers.h"
 #include "rsvpd/protect/need.h"
 
 DEFINE_MTYPE_STATIC(RSVPD, NEED, "RSVP bypass need");
@@ -97,45 +98,61 @@ void need_hold_down(struct rsvp *rsvp, struct bypass_need *need)
 	rsvp_timer_start(rsvp, &need->hold_down, hold_down_over, HOLD_DOWN_MS);
 }
 
-static bool is_router(struct rsvp *rsvp, const struct recorded_hop *hop, const struct ipaddr *addr)
+static bool is_router(struct rsvp *rsvp, const struct ipaddr *addr, const struct ipaddr *node_id)
 {
-	struct ipaddr node_id;
+	struct ipaddr own;
 
-	return recorded_hop_is(hop, addr) ||
-	       (lsp_node_of(rsvp, hop, &node_id) && ipaddr_is_same(&node_id, addr));
+	return ipaddr_is_same(addr, node_id) ||
+	       (rsvp->lsps->head->node_of(rsvp, addr, &own) && ipaddr_is_same(&own, node_id));
 }
 
-static bool passes(struct rsvp *rsvp, const struct recorded_hop *hop,
-		   const struct bypass_need *need)
+static bool passes_avoided_node(struct rsvp *rsvp, const struct lsp *lsp,
+				const struct bypass_need *need)
 {
-	return need_avoids_node(need) &&
-	       (is_router(rsvp, hop, &need->avoid_node) || recorded_hop_is(hop, &need->next_hop));
+	struct recorded_route route = lsp_downstream_routers(rsvp, lsp);
+	struct rsvp_bytes rest = lsp_ero(lsp);
+	struct rsvp_subobject sub;
+
+	if (route.rro.len)
+		return recorded_names(&route, &need->avoid_node) ||
+		       recorded_names(&route, &need->next_hop);
+	while (rsvp_ero_next(&rest, &sub))
+		if (is_router(rsvp, &sub.addr, &need->avoid_node) ||
+		    ipaddr_is_same(&sub.addr, &need->next_hop))
+			return true;
+	return false;
+}
+
+/* RFC 4561 4: by its destination, or else by the node ID that its tail records. */
+static bool ends_at_merge_point(struct rsvp *rsvp, const struct lsp *lsp,
+				const struct bypass_need *need)
+{
+	struct recorded_route route = lsp_downstream_routers(rsvp, lsp);
+	const struct ipaddr *endpoint = &lsp->session->key.endpoint;
+
+	return is_router(rsvp, endpoint, &need->merge_point) ||
+	       (!need_avoids_node(need) && ipaddr_is_same(endpoint, &need->next_hop)) ||
+	       recorded_ends_at(&route, &need->merge_point);
+}
+
+/* RFC 4090 4.1: the limit counts the routers between the PLR and the merge point. */
+static bool keeps_hop_limit(struct rsvp *rsvp, const struct lsp *lsp,
+			    const struct bypass_need *need)
+{
+	struct recorded_route route = lsp_downstream_routers(rsvp, lsp);
+	struct recorded_hop hop;
+	size_t routers = 0;
+
+	while (need->hop_limit != NO_HOP_LIMIT && recorded_hop_next(&route, &hop))
+		routers++;
+	return routers <= need->hop_limit + 1U;
 }
 
 /* By the route that it has really taken, and failing that by the one that it asked for. */
 static bool route_fits(struct rsvp *rsvp, const struct lsp *lsp, const struct bypass_need *need)
 {
-	struct recorded_hop endpoint = { .addr = lsp->session->key.endpoint }, hop;
-	struct rsvp_bytes rest = lsp_downstream_route(lsp);
-	bool ends_right = is_router(rsvp, &endpoint, &need->merge_point) ||
-			  (!need_avoids_node(need) && recorded_hop_is(&endpoint, &need->next_hop));
-	struct rsvp_subobject sub;
-	size_t routers = 0;
-
-	while (recorded_hop_next(&rest, &hop)) {
-		if (passes(rsvp, &hop, need))
-			return false;
-		if (!rest.len && is_router(rsvp, &hop, &need->merge_point))
-			ends_right = true;
-		routers++;
-	}
-	rest = lsp_ero(lsp);
-	while (!routers && rsvp_ero_next(&rest, &sub))
-		if (passes(rsvp, &(struct recorded_hop){ .addr = sub.addr }, need))
-			return false;
-
-	/* RFC 4090 4.1: the limit counts the routers between the PLR and the merge point. */
-	return ends_right && (need->hop_limit == NO_HOP_LIMIT || routers <= need->hop_limit + 1U);
+	return ends_at_merge_point(rsvp, lsp, need) && keeps_hop_limit(rsvp, lsp, need) &&
+	       !(need_avoids_node(need) && passes_avoided_node(rsvp, lsp, need));
 }
 
 static bool serves(struct rsvp *rsvp, const struct bypass *bypass, const struct bypass_need *need)
@@ -144,7 +161,9 @@ static bool serves(struct rsvp *rsvp, const struct bypass *bypass, const struct 
 	    (!bypass->configured && bypass->need != need))
 		return false;
 	return lsp_nhop_neighbor(&bypass->lsp->nhop)->interface != need->interface &&
-	       route_fits(rsvp, bypass->lsp, need);
+	       route_fits(rsvp, bypass->lsp, need) &&
+	       (!bypass->configured ||
+		rsvp->protect->hooks->meets_affinities(rsvp, bypass, &need->affinities));
 }
 
 void need_find_candidates(struct rsvp *rsvp, struct bypass_need *need)

@@ -32,6 +32,7 @@ static inline bool bypass_up(const struct bypass *bypass)
 
 /* For plr.c: frees a deleted bypass once no group refers to it. */
 void bypass_free_if_unused(struct rsvp *rsvp, struct bypass *bypass);
+enum recorded_habit bypass_tail_habit(struct rsvp *rsvp, const struct ipaddr *node_id);
 /* Any bypass on the interface may now be better or worse. */
 void bypasses_changed(struct rsvp *rsvp, const struct rsvp_interface *interface);
 

@@ -6,6 +6,7 @@
 #include "rsvpd/lsp/forwarding.h"
 #include "rsvpd/lsp/hop.h"
 #include "rsvpd/lsp/notice.h"
+#include "rsvpd/lsp/routers.h"
 #include "rsvpd/protect/group.h"
 #include "rsvpd/protect/need.h"
 #include "rsvpd/protect/repair.h"
@@ -19,27 +20,76 @@ struct choice {
 	bool guaranteed;
 };
 
-bool plr_downstream_hop(struct rsvp *rsvp, const struct lsp *lsp, bool next_next,
-			struct recorded_hop *hop)
+/* The next hop and the next-next hop. One that is not known has no address. */
+struct downstream {
+	struct recorded_hop nhop;
+	struct recorded_hop nnhop;
+	bool nnhop_recorded_id;
+	uint32_t nnhop_hash;
+};
+
+static bool is_null_label(mpls_label_t label)
 {
-	const struct rsvp_neighbor *neighbor = lsp_nhop_neighbor(&lsp->nhop);
-	struct rsvp_bytes rest = lsp_downstream_route(lsp);
+	return label < MPLS_LABEL_UNRESERVED_MIN;
+}
+
+static void complete_hop(struct rsvp *rsvp, const struct lsp *lsp, struct recorded_hop *hop)
+{
+	enum ipaddr_type_t family = lsp->sender.addr.ipa_type;
 	struct ipaddr node_id;
 
-	if (!recorded_hop_next(&rest, hop))
-		hop->addr = neighbor->addr;
-	if (next_next && !recorded_hop_next(&rest, hop))
-		return false;
-
-	if (!next_next) {
-		hop->has_label = true;
-		hop->label = lsp_out_label(lsp);
-		if (IS_IPADDR_NONE(&hop->node_id) && neighbor->adjacency)
-			hop->node_id = neighbor->adjacency->node_id;
-	}
-	if (lsp_node_of(rsvp, hop, &node_id))
+	if (hop->node_id.ipa_type != family)
+		hop->node_id = (struct ipaddr){};
+	if (hop->addr.ipa_type != family)
+		hop->addr = hop->node_id;
+	if (!IS_IPADDR_NONE(&hop->addr) && lsp_node_of(rsvp, hop, &node_id))
 		hop->node_id = node_id;
-	return hop->addr.ipa_type == lsp->sender.addr.ipa_type;
+}
+
+static void read_downstream(struct rsvp *rsvp, const struct lsp *lsp, struct downstream *downstream)
+{
+	const struct rsvp_neighbor *neighbor = lsp_nhop_neighbor(&lsp->nhop);
+	struct recorded_route route = lsp_downstream_routers(rsvp, lsp);
+	const struct bypass_need *need = lsp->plr->node_need;
+	struct recorded_hop hops[2];
+
+	route.habit_of = bypass_tail_habit;
+	recorded_nearest(&route, hops);
+	downstream->nhop = hops[0];
+	downstream->nnhop = hops[1];
+	downstream->nnhop_recorded_id = !IS_IPADDR_NONE(&hops[1].node_id);
+
+	if (IS_IPADDR_NONE(&hops[0].addr))
+		downstream->nhop.addr = neighbor->addr;
+	if (neighbor->node_proven)
+		downstream->nhop.node_id = neighbor->adjacency->node_id;
+	downstream->nhop.label = lsp_out_label(lsp);
+	downstream->nhop.has_label |= !hops[0].has_local_label || is_null_label(lsp_out_label(lsp));
+	complete_hop(rsvp, lsp, &downstream->nhop);
+	complete_hop(rsvp, lsp, &downstream->nnhop);
+
+	/* The IGP may withdraw the link that named it before we see the next hop fail. */
+	downstream->nnhop_hash = rsvp_address_hash(&downstream->nnhop.addr, 0);
+	if (IS_IPADDR_NONE(&downstream->nnhop.node_id) && need && !lsp->plr->nnhop_recorded_id &&
+	    downstream->nnhop_hash == lsp->plr->nnhop_hash &&
+	    !ipaddr_is_same(&need->merge_point, &downstream->nnhop.addr))
+		downstream->nnhop.node_id = need->merge_point;
+}
+
+void plr_merge_point(const struct lsp *lsp, struct recorded_hop *merge_point)
+{
+	const struct plr_state *plr = lsp->plr;
+	struct rsvp_bytes rro = resv_part(lsp->nhop.resv, RESV_RRO);
+
+	recorded_hop_read(RSVP_BYTES(rro.data + plr->merge_record_at, plr->merge_record_len),
+			  merge_point);
+	if (!plr->node)
+		merge_point->addr = lsp_nhop_neighbor(&lsp->nhop)->addr;
+	merge_point->node_id = (struct ipaddr){};
+	*(plr->merge_point_is_node_id ? &merge_point->node_id : &merge_point->addr) =
+		plr_need(plr)->merge_point;
+	merge_point->has_label = true;
+	merge_point->label = plr->merge_label;
 }
 
 static const struct ipaddr *address_of(const struct recorded_hop *hop)
@@ -120,6 +170,35 @@ static bool has_room(const struct plr_state *plr, const struct bypass *bypass)
 	return committed <= reserved + reserved / 1000000;
 }
 
+static uint32_t room_in(const struct bypass *bypass)
+{
+	uint32_t labels = bypass->via.label_count * sizeof(mpls_lse_t);
+
+	return bypass->mtu > labels ? bypass->mtu - labels : 0;
+}
+
+/*
+ * RFC 8796 3.3. We leave room for the label on our own link. Where a router further on has set the
+ * limit and has left none, we take that room off what we signal upstream.
+ */
+static bool fits_mtu(const struct lsp *lsp, uint32_t mtu, const struct bypass *bypass)
+{
+	uint32_t link_mtu = lsp_nhop_neighbor(&lsp->nhop)->interface->link.mtu;
+
+	return !bypass->mtu || room_in(bypass) >= mtu ||
+	       (bypass->mtu >= mtu && mtu < lsp_link_mtu(lsp, link_mtu));
+}
+
+static unsigned int limit_mtu(struct lsp *lsp, const struct bypass *bypass)
+{
+	uint32_t room = bypass && room_in(bypass) < lsp_path_mtu(lsp) ? room_in(bypass) : 0;
+
+	if (room == lsp->bypass_room)
+		return 0;
+	lsp->bypass_room = room;
+	return LSP_CHANGE_RESV | LSP_CHANGE_FORWARDING;
+}
+
 /* A guarantee counts most, then that the operator configured it, then that nothing has to change. */
 static struct choice choose(struct rsvp *rsvp, const struct lsp *lsp, struct bypass_need *need)
 {
@@ -129,7 +208,7 @@ static struct choice choose(struct rsvp *rsvp, const struct lsp *lsp, struct byp
 	uint32_t mtu;
 
 	need_find_candidates(rsvp, need);
-	mtu = need->candidate_count ? lsp_mtu(lsp) : 0;
+	mtu = need->candidate_count ? lsp_path_mtu(lsp) : 0;
 	for (size_t i = 0; i < need->candidate_count; i++) {
 		struct bypass *bypass = need->candidates[i];
 		bool guaranteed;
@@ -137,9 +216,7 @@ static struct choice choose(struct rsvp *rsvp, const struct lsp *lsp, struct byp
 
 		if (!bypass_up(bypass))
 			continue;
-		/* RFC 8796 3.3. */
-		if (bypass->mtu &&
-		    bypass->mtu < mtu + bypass->via.label_count * sizeof(mpls_lse_t)) {
+		if (!fits_mtu(lsp, mtu, bypass)) {
 			plr->obstacle = PLR_MTU;
 			continue;
 		}
@@ -160,19 +237,21 @@ static struct choice choose(struct rsvp *rsvp, const struct lsp *lsp, struct byp
 	return best;
 }
 
+/* An echo names no sender, so of several in a shared Resv none can be taken for this LSP's. */
 static bool find_echo(const struct lsp *lsp, struct rsvp_message_id *message_id)
 {
 	struct rsvp_bytes rest = resv_part(lsp->nhop.resv, RESV_ASSOCIATIONS);
 	struct rsvp_association association;
 	struct rsvp_bsfrr_ready ready;
+	size_t count = 0;
 
 	while (rsvp_association_next(&rest, &association))
 		if (rsvp_bsfrr_ready_parse(&association, &ready) &&
-		    rsvp_bsfrr_ready_matches(&ready, &lsp->plr->group->ready)) {
+		    rsvp_bsfrr_ready_matches(&ready, &lsp->plr->group->ready) && count++ == 0)
 			*message_id = ready.message_id;
-			return true;
-		}
-	return false;
+	if (count > 1)
+		*message_id = (struct rsvp_message_id){};
+	return count == 1;
 }
 
 /* RFC 8796 3.1.3. An echo that was there before the assignment answers an earlier one. */
@@ -196,14 +275,16 @@ static unsigned int withdraw(struct rsvp *rsvp, struct lsp *lsp)
 	if (!lsp->plr->group)
 		return 0;
 	plr_leave(rsvp, lsp->plr);
+	lsp->bypass_room = 0;
 	lsp_record(rsvp, lsp, LSP_EVENT_UNPROTECTED);
 	return LSP_CHANGE_FORWARDING | LSP_CHANGE_RESV |
 	       (rsvp_summary_frr_enabled(&rsvp->config) ? LSP_CHANGE_PATH : 0);
 }
 
 static unsigned int assign(struct rsvp *rsvp, struct lsp *lsp, const struct choice *choice,
-			   mpls_label_t merge_label, unsigned int inputs)
+			   const struct recorded_hop *merge_point, unsigned int inputs)
 {
+	struct rsvp_bytes rro = resv_part(lsp->nhop.resv, RESV_RRO);
 	const struct ipaddr *sender = backup_sender(lsp, choice->bypass);
 	bool summary = rsvp_summary_frr_enabled(&rsvp->config);
 	struct plr_state *plr = lsp->plr;
@@ -216,11 +297,16 @@ static unsigned int assign(struct rsvp *rsvp, struct lsp *lsp, const struct choi
 		plr_join(rsvp, lsp, choice->bypass, sender, false);
 		plr->ready_id = rsvp_next_message_id(rsvp);
 		lsp_record(rsvp, lsp, LSP_EVENT_PROTECTED);
-		changes |= LSP_CHANGE_FORWARDING | (summary ? LSP_CHANGE_PATH : 0);
+		changes |=
+			LSP_CHANGE_FORWARDING | (summary ? LSP_CHANGE_PATH | LSP_CHANGE_READY : 0);
 	}
-	if (plr->merge_label != merge_label || plr->via_version != choice->bypass->via_version)
+	if (plr->merge_label != merge_point->label ||
+	    plr->via_version != choice->bypass->via_version)
 		changes |= LSP_CHANGE_FORWARDING;
-	plr->merge_label = merge_label;
+	plr->merge_label = merge_point->label;
+	plr->merge_record_at = merge_point->record.len ? merge_point->record.data - rro.data : 0;
+	plr->merge_record_len = merge_point->record.len;
+	plr->merge_point_is_node_id = !IS_IPADDR_NONE(&merge_point->node_id);
 	plr->via_version = choice->bypass->via_version;
 	plr->node = choice->node;
 	plr->told_nnhop |= summary && choice->node;
@@ -232,39 +318,38 @@ static unsigned int assign(struct rsvp *rsvp, struct lsp *lsp, const struct choi
 	return changes | (plr_rro_flags(lsp) != old_flags ? LSP_CHANGE_RESV : 0);
 }
 
-static bool has_left_route(struct rsvp *rsvp, const struct lsp *lsp, const struct ipaddr *node)
+static bool has_left_route(struct rsvp *rsvp, const struct lsp *lsp,
+			   const struct downstream *downstream, const struct ipaddr *node_id)
 {
-	struct recorded_hop nnhop;
+	struct recorded_route route = lsp_routers_in(rsvp, lsp_downstream_route(lsp));
 
-	if (!lsp->nhop.resv)
-		return true;
+	if (recorded_names(&route, node_id))
+		return false;
 	/* RFC 3209 4.4.3: an RRO that ends at the next hop may have been dropped for its size. */
-	return plr_downstream_hop(rsvp, lsp, true, &nnhop) &&
-	       !recorded_from(lsp_downstream_route(lsp), node).len;
+	if (!downstream->nnhop.record.len)
+		return is_null_label(lsp->nhop.resv->label) &&
+		       !lsp_neighbor_is(lsp_nhop_neighbor(&lsp->nhop), node_id) &&
+		       !ipaddr_is_same(&lsp->session->key.endpoint, node_id);
+	/* One that records no node ID may only have dropped out of the TE database. */
+	return lsp->plr->nnhop_recorded_id || !IS_IPADDR_NONE(&downstream->nnhop.node_id);
 }
 
 /* RFC 9705 4.5.2: a merge point that has dropped out of the route would wait for us for ever. */
-static void forget_nnhop(struct rsvp *rsvp, struct lsp *lsp, const struct ipaddr *new_nnhop)
+static void forget_nnhop(struct rsvp *rsvp, struct lsp *lsp, const struct downstream *downstream)
 {
 	struct plr_state *plr = lsp->plr;
-	const struct bypass_need *need = plr->node_need;
+	const struct ipaddr *merge_point = &plr->node_need->merge_point;
 
-	if (!need || (new_nnhop && ipaddr_is_same(new_nnhop, &need->merge_point)))
-		return;
 	if (plr->told_nnhop && ri_downstream_enabled(lsp) &&
-	    has_left_route(rsvp, lsp, &need->merge_point))
-		lsp_send_remote_tear(rsvp, lsp, &need->merge_point);
+	    has_left_route(rsvp, lsp, downstream, merge_point))
+		lsp_send_remote_tear(rsvp, lsp, merge_point);
 	plr->told_nnhop = false;
-}
-
-static bool is_null_label(mpls_label_t label)
-{
-	return label < MPLS_LABEL_UNRESERVED_MIN;
 }
 
 static bool is_usable_label(const struct recorded_hop *hop)
 {
-	return hop->has_label && hop->label <= MPLS_LABEL_UNRESERVED_MAX;
+	return !IS_IPADDR_NONE(&hop->addr) && hop->has_label &&
+	       hop->label <= MPLS_LABEL_UNRESERVED_MAX;
 }
 
 /*
@@ -291,48 +376,55 @@ static unsigned int select_bypass(struct rsvp *rsvp, struct lsp *lsp, unsigned i
 {
 	struct plr_state *plr = lsp->plr;
 	uint64_t old_bandwidth = plr->bandwidth, bandwidth = bandwidth_to_guarantee(lsp);
-	struct recorded_hop nhop, nnhop;
-	bool facility = !wants_only_one_to_one(lsp) && plr_downstream_hop(rsvp, lsp, false, &nhop);
-	bool recorded =
-		lsp_wants_node_protection(lsp) && plr_downstream_hop(rsvp, lsp, true, &nnhop);
-	bool around_node = facility && recorded && is_usable_label(&nnhop);
-	bool new_nnhop = around_node && plr->node_need &&
-			 !ipaddr_is_same(&plr->node_need->merge_point, address_of(&nnhop));
+	struct downstream downstream;
+	const struct recorded_hop *nhop = &downstream.nhop, *nnhop = &downstream.nnhop;
+	bool facility, around_node, new_nnhop, around_link;
 	struct choice choice = {};
 	struct bypass_need need;
-	bool around_link;
 
-	plr->has_nnhop = recorded || !is_null_label(lsp->nhop.resv->label);
+	read_downstream(rsvp, lsp, &downstream);
+	facility = !wants_only_one_to_one(lsp) && !IS_IPADDR_NONE(&nhop->addr);
+	around_node = facility && lsp_wants_node_protection(lsp) && is_usable_label(nnhop);
+	new_nnhop = around_node && plr->node_need &&
+		    !ipaddr_is_same(&plr->node_need->merge_point, address_of(nnhop));
+
+	plr->has_nnhop = nnhop->record.len || !is_null_label(lsp->nhop.resv->label);
 	plr->obstacle = wants_only_one_to_one(lsp) ? PLR_ONE_TO_ONE : PLR_NO_BYPASS;
+	if (facility && !nhop->has_label)
+		plr->obstacle = PLR_LOCAL_LABEL;
 	if (bandwidth != old_bandwidth && plr->group)
 		plr_set_guaranteed(plr, false);
 	plr->bandwidth = bandwidth;
 
-	forget_nnhop(rsvp, lsp, around_node ? address_of(&nnhop) : NULL);
+	if (plr->node_need && (new_nnhop || !around_node))
+		forget_nnhop(rsvp, lsp, &downstream);
+	plr->nnhop_recorded_id = downstream.nnhop_recorded_id;
+	plr->nnhop_hash = downstream.nnhop_hash;
 	if (around_node)
-		need = describe_need(lsp, &nnhop, &nhop);
+		need = describe_need(lsp, nnhop, nhop);
 	need_move(rsvp, &plr->node_need, old_bandwidth, around_node ? &need : NULL, bandwidth);
 	if (around_node) {
 		protect_keep_adjacency(rsvp, &plr->node_need->adjacency,
-				       IS_IPADDR_NONE(&nnhop.node_id) ? NULL : &nnhop.node_id);
-		around_node = !held_down(rsvp, plr, &nhop, new_nnhop);
+				       IS_IPADDR_NONE(&nnhop->node_id) ? NULL : &nnhop->node_id);
+		around_node = !held_down(rsvp, plr, nhop, new_nnhop);
 	}
 	if (around_node)
 		choice = choose(rsvp, lsp, plr->node_need);
 
 	/* Not while the first try at node protection is under way: it would be thrown away at once. */
-	around_link = facility && !choice.bypass &&
+	around_link = facility && nhop->has_label && !choice.bypass &&
 		      (!around_node || plr->link_need || plr->node_need->unmet ||
 		       plr->node_need->candidate_count);
 	if (around_link)
-		need = describe_need(lsp, &nhop, NULL);
+		need = describe_need(lsp, nhop, NULL);
 	need_move(rsvp, &plr->link_need, old_bandwidth, around_link ? &need : NULL, bandwidth);
 	if (around_link)
 		choice = choose(rsvp, lsp, plr->link_need);
 
 	if (!choice.bypass)
 		return withdraw(rsvp, lsp);
-	return assign(rsvp, lsp, &choice, choice.node ? nnhop.label : nhop.label, inputs);
+	return limit_mtu(lsp, choice.bypass) |
+	       assign(rsvp, lsp, &choice, choice.node ? nnhop : nhop, inputs);
 }
 
 bool plr_rescue(struct rsvp *rsvp, struct lsp *lsp, unsigned int *changes)
@@ -351,6 +443,26 @@ bool plr_rescue(struct rsvp *rsvp, struct lsp *lsp, unsigned int *changes)
 	return true;
 }
 
+bool plr_rescue_recovered(struct rsvp *rsvp, struct lsp *lsp,
+			  const struct recorded_hop *merge_point, bool skips_node,
+			  unsigned int *changes)
+{
+	struct recorded_hop nhop = { .addr = lsp_nhop_neighbor(&lsp->nhop)->addr };
+	struct plr_state *plr = lsp->plr;
+	struct bypass_need need;
+
+	if (!plr) {
+		plr = lsp->plr = XCALLOC(MTYPE_PLR, sizeof(*plr));
+		plr->bandwidth = bandwidth_to_guarantee(lsp);
+	}
+	plr->node = skips_node;
+	complete_hop(rsvp, lsp, &nhop);
+	need = describe_need(lsp, merge_point, skips_node ? &nhop : NULL);
+	need_move(rsvp, skips_node ? &plr->node_need : &plr->link_need, plr->bandwidth, &need,
+		  plr->bandwidth);
+	return plr_rescue(rsvp, lsp, changes);
+}
+
 void plr_release(struct rsvp *rsvp, struct lsp *lsp)
 {
 	struct plr_state *plr = lsp->plr;
@@ -365,8 +477,10 @@ void plr_release(struct rsvp *rsvp, struct lsp *lsp)
 
 unsigned int plr_update(struct rsvp *rsvp, struct lsp *lsp, unsigned int changes)
 {
+	unsigned int resumed = lsp->up || lsp->backup ? 0 : plr_resume_repair(rsvp, lsp);
+
 	if (lsp->backup)
-		return plr_update_repair(rsvp, lsp);
+		return resumed | plr_update_repair(rsvp, lsp);
 
 	if (lsp->nhop.resv && lsp_wants_protection(lsp)) {
 		if (!lsp->plr)
@@ -380,9 +494,10 @@ unsigned int plr_update(struct rsvp *rsvp, struct lsp *lsp, unsigned int changes
 
 	if (!lsp->plr)
 		return 0;
-	forget_nnhop(rsvp, lsp, NULL);
 	changes = withdraw(rsvp, lsp);
-	plr_release(rsvp, lsp);
+	/* Only the next Resv, or the LSP's end, shows whether the merge point has left the route. */
+	if (!lsp_wants_protection(lsp) || !(lsp->plr->told_nnhop || rsvp_recovering(rsvp)))
+		plr_release(rsvp, lsp);
 	return changes;
 }
 

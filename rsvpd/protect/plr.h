@@ -66,9 +66,10 @@ enum plr_obstacle {
 	PLR_ONE_TO_ONE,
 	PLR_MTU,
 	PLR_NO_SENDER,
+	PLR_LOCAL_LABEL,
 };
 
-/* An LSP that asks for protection and has a reservation. */
+/* An LSP that asks for protection, and has or has had a reservation. */
 struct plr_state {
 	struct bypass_need *node_need;
 	struct bypass_need *link_need; /* also as the fallback, while the first is not met */
@@ -76,6 +77,10 @@ struct plr_state {
 	uint64_t bandwidth;	       /* that it asks to have guaranteed */
 
 	mpls_label_t merge_label;
+	/* Where the merge point's record is in the Resv's RRO. */
+	uint16_t merge_record_at;
+	uint16_t merge_record_len;
+	uint32_t nnhop_hash; /* of the address that the merge point of `node_need` has recorded */
 	uint32_t ready_id;
 	/* The merge point's MESSAGE_ID: valid if `capable`, and otherwise that of an outdated echo. */
 	uint32_t echo_epoch;
@@ -86,9 +91,11 @@ struct plr_state {
 
 	bool node : 1;
 	bool guaranteed : 1;
-	bool capable : 1; /* RFC 8796 3.1.3 */
-	bool noticed : 1; /* the head end has been told of the repair */
+	bool capable : 1;		 /* RFC 8796 3.1.3 */
+	bool noticed : 1;		 /* the head end has been told of the repair */
+	bool merge_point_is_node_id : 1; /* that of its need; or else it is an address on a link */
 	bool has_nnhop : 1;
+	bool nnhop_recorded_id : 1; /* the merge point of `node_need` is not from the TE database */
 	bool held_down : 1; /* it waits with node protection, after a repair at the next hop */
 	/* A router may take itself for our merge point: the next-next hop, or the next hop. */
 	bool told_nnhop : 1;
@@ -103,9 +110,11 @@ bool plr_backup_nexthop(struct rsvp *rsvp, const struct lsp *lsp, struct rsvp_ne
 
 /* For repair.c: moves an LSP to the best bypass to its merge point. False if there is none. */
 bool plr_rescue(struct rsvp *rsvp, struct lsp *lsp, unsigned int *changes);
-/* The next hop or the next-next hop, as recorded or as far as it is known. */
-bool plr_downstream_hop(struct rsvp *rsvp, const struct lsp *lsp, bool next_next,
-			struct recorded_hop *hop);
+/* Likewise for one that was repaired before our restart, and has no reservation yet. */
+bool plr_rescue_recovered(struct rsvp *rsvp, struct lsp *lsp,
+			  const struct recorded_hop *merge_point, bool skips_node,
+			  unsigned int *changes);
+void plr_merge_point(const struct lsp *lsp, struct recorded_hop *merge_point);
 
 static inline const struct bypass_need *plr_need(const struct plr_state *plr)
 {

@@ -42,10 +42,12 @@ const struct lsp_protect_hooks protect_hooks = {
 	.leads_repair = plr_leads_repair,
 	.peer_reviewed = plr_peer_reviewed,
 	.repair = plr_repair,
-	.tear_remotely = ri_tear_remotely,
+	.merge_points = ri_merge_points,
 	.orphaned = ri_orphaned,
+	.withdrawn = ri_withdrawn,
 	.is_merge_point = ri_is_merge_point,
 	.probe_plrs = ri_probe_plrs,
+	.is_address_of_plr = mp_is_address_of_plr,
 	.may_tear_remotely = ri_may_tear_remotely,
 };
 
@@ -93,7 +95,7 @@ struct rsvp_neighbor *protect_remote_neighbor(struct rsvp *rsvp, const struct ip
 {
 	struct rsvp_neighbor *neighbor = rsvp_neighbor_get(rsvp, NULL, addr);
 
-	if (neighbor && rsvp_ri_enabled(&rsvp->config) && !IS_IPADDR_NONE(node_id))
+	if (neighbor && !IS_IPADDR_NONE(node_id))
 		rsvp_neighbor_set_node(rsvp, neighbor, node_id);
 	return neighbor;
 }

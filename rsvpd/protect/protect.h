@@ -35,7 +35,8 @@ void protect_fini(struct rsvp *rsvp);
 
 void protect_adjacency_changed(struct rsvp *rsvp, struct rsvp_adjacency *adjacency);
 bool protect_adopting(struct rsvp *rsvp, const struct rsvp_neighbor *neighbor);
-bool protect_tunnel_to(struct rsvp *rsvp, const struct ipaddr *node, struct rsvp_nexthop *via);
+bool protect_tunnel_to(struct rsvp *rsvp, const struct ipaddr *node, struct rsvp_nexthop *via,
+		       bool *repairs);
 
 /* Holds a remote adjacency with the node for as long as RI-RSVP is on. NULL lets go of it. */
 void protect_keep_adjacency(struct rsvp *rsvp, struct rsvp_adjacency **adjacency,

@@ -6,7 +6,10 @@
 #include "rsvpd/lsp/forwarding.h"
 #include "rsvpd/lsp/hop.h"
 #include "rsvpd/lsp/notice.h"
+#include "rsvpd/lsp/recollection.h"
 #include "rsvpd/lsp/review.h"
+#include "rsvpd/lsp/routers.h"
+#include "rsvpd/lsp/teardown.h"
 #include "rsvpd/protect/group.h"
 #include "rsvpd/protect/need.h"
 #include "rsvpd/protect/repair.h"
@@ -90,7 +93,8 @@ bool plr_repairing_toward(struct rsvp *rsvp, const struct rsvp_neighbor *merge_p
 
 	frr_each (bypass_list_const, &rsvp->protect->bypasses, bypass)
 		frr_each (plr_groups_const, &bypass->groups, group)
-			if (group->state == PLR_GROUP_FAILED && group->merge_point == merge_point)
+			if (group->state == PLR_GROUP_FAILED && group->merge_point &&
+			    ipaddr_is_same(&group->merge_point->addr, &merge_point->addr))
 				return true;
 	return false;
 }
@@ -123,38 +127,69 @@ static void expect_resv(struct rsvp *rsvp, struct lsp *lsp)
 			 rsvp_lifetime(rsvp->config.refresh_ms));
 }
 
+/* For an LSP whose bypass is up. False if its merge point is known to be dead. */
+static bool open_backup(struct rsvp *rsvp, struct lsp *lsp, const struct recorded_hop *merge_point)
+{
+	struct plr_state *plr = lsp->plr;
+	const struct ipaddr *addr = &plr_need(plr)->merge_point;
+	struct rsvp_neighbor *neighbor = protect_remote_neighbor(rsvp, addr, &merge_point->node_id);
+
+	if (!neighbor)
+		return false;
+	if (neighbor->alive) {
+		lsp_backup_open(rsvp, lsp, neighbor, &plr->group->sender, merge_point);
+		lsp->backup->skips_node = plr->node;
+		plr->reversion_round = plr->group->link->reversion_round;
+	}
+	rsvp_neighbor_release(rsvp, neighbor);
+	return lsp->backup;
+}
+
 bool plr_repair(struct rsvp *rsvp, struct lsp *lsp, unsigned int *changes)
 {
 	struct plr_state *plr = lsp->plr;
-	struct rsvp_neighbor *neighbor;
 	struct recorded_hop merge_point;
-	bool alive;
 
-	if (!plr || !plr->group || !plr_downstream_hop(rsvp, lsp, plr->node, &merge_point))
+	if (!plr || !plr->group ||
+	    (!bypass_up(plr->group->bypass) && !plr_rescue(rsvp, lsp, changes)))
 		return false;
-	if (!bypass_up(plr->group->bypass) && !plr_rescue(rsvp, lsp, changes))
-		return false;
-	neighbor = protect_remote_neighbor(rsvp, &plr_need(plr)->merge_point, &merge_point.node_id);
-	if (!neighbor)
-		return false;
-	alive = neighbor->alive;
-	if (alive)
-		lsp_backup_open(rsvp, lsp, neighbor, &plr->group->sender, &merge_point);
-	rsvp_neighbor_release(rsvp, neighbor);
-	if (!alive)
+	plr_merge_point(lsp, &merge_point);
+	if (!open_backup(rsvp, lsp, &merge_point))
 		return false;
 
-	lsp->backup->skips_node = plr->node;
-	plr->reversion_round = plr->group->link->reversion_round;
-	/* A change that the next hop has not acknowledged would never reach the merge point. */
+	/* A change that the next hop may not have had would never reach the merge point. */
 	if (plr->capable && plr->group->state == PLR_GROUP_FAILED &&
-	    sent_state_acknowledged(&lsp->nhop.path_state))
+	    sent_state_delivered(&lsp->nhop.path_state))
 		open_by_summary(rsvp, lsp);
 	else
 		expect_resv(rsvp, lsp);
 	rsvp_count(rsvp, REPAIRED);
 	lsp_record(rsvp, lsp, LSP_EVENT_REPAIRED);
 	return true;
+}
+
+unsigned int plr_resume_repair(struct rsvp *rsvp, struct lsp *lsp)
+{
+	const struct lsp_recollection *recollection = lsp_recollection_of(rsvp, lsp);
+	unsigned int changes = 0;
+	bool skips_node;
+
+	if (!recollection || !recollection->merge_point.has_label || !lsp->nhop.peer ||
+	    lsp->nhop.resv || !lsp_wants_protection(lsp) ||
+	    !(lsp->recovered || lsp->role == LSP_INGRESS))
+		return 0;
+	/* RFC 4090 6.4.4: the backup's ERO begins at the merge point. */
+	skips_node =
+		rsvp_route_count(lsp_ero(lsp)) > recollection->hops_beyond + 1 &&
+		!lsp_neighbor_is(lsp_nhop_neighbor(&lsp->nhop), &recollection->merge_point.node_id);
+	if (!plr_rescue_recovered(rsvp, lsp, &recollection->merge_point, skips_node, &changes) ||
+	    !open_backup(rsvp, lsp, &recollection->merge_point))
+		return 0;
+	/* The link has its carrier, and no Hello session that could have failed. */
+	if (!lsp->nhop.lost)
+		lsp_abort_reversion(rsvp, lsp);
+	lsp_record(rsvp, lsp, LSP_EVENT_REPAIRED);
+	return changes;
 }
 
 bool plr_keep_repair(struct rsvp *rsvp, struct lsp *lsp, unsigned int *changes)
@@ -197,6 +232,7 @@ unsigned int plr_update_repair(struct rsvp *rsvp, struct lsp *lsp)
 	const struct plr_link *link = plr->group->link;
 	struct rsvp_error_spec error;
 
+	plr->group->bypass->repairs_to = plr_need(plr)->merge_point;
 	if (plr->node && plr->told_nhop && lsp->backup->confirmed)
 		release_nhop(rsvp, lsp);
 

@@ -17,6 +17,8 @@ bool plr_peer_failed(struct rsvp *rsvp, struct lsp_peer *peer);
 bool plr_leads_repair(const struct lsp *lsp);
 void plr_peer_reviewed(struct rsvp *rsvp, struct lsp_peer *peer);
 bool plr_repair(struct rsvp *rsvp, struct lsp *lsp, unsigned int *changes);
+/* Takes up a repair from before our restart, if it had one. Returns enum lsp_change. */
+unsigned int plr_resume_repair(struct rsvp *rsvp, struct lsp *lsp);
 /* False if the LSP is repaired, and no bypass is left to carry it. */
 bool plr_keep_repair(struct rsvp *rsvp, struct lsp *lsp, unsigned int *changes);
 unsigned int plr_update_repair(struct rsvp *rsvp, struct lsp *lsp);

@@ -6,6 +6,7 @@
 #include "rsvpd/lsp/hop.h"
 #include "rsvpd/lsp/notice.h"
 #include "rsvpd/lsp/review.h"
+#include "rsvpd/lsp/routers.h"
 #include "rsvpd/protect/merge.h"
 #include "rsvpd/protect/plr.h"
 #include "rsvpd/protect/ri.h"
@@ -44,17 +45,20 @@ static unsigned int bound_roles(const struct lsp *lsp)
 	return roles;
 }
 
-static bool is_head_end(const struct lsp_phop *phop)
+static bool is_head_end(struct rsvp *rsvp, const struct lsp_phop *phop)
 {
-	const struct rsvp_neighbor *neighbor = lsp_phop_neighbor(phop);
-	struct rsvp_bytes rest = path_part(phop->path, PATH_RRO);
-	struct recorded_hop hop;
+	struct recorded_route route = lsp_upstream_routers(rsvp, phop->lsp);
 
-	if (recorded_hop_next(&rest, &hop))
-		return !recorded_hop_next(&rest, &hop);
-	return ipaddr_is_same(&neighbor->addr, &phop->sender) ||
-	       (neighbor->adjacency &&
-		ipaddr_is_same(&neighbor->adjacency->node_id, &phop->sender));
+	return lsp_neighbor_is(lsp_phop_neighbor(phop), &phop->lsp->sender.addr) ||
+	       recorded_is_one_router(&route);
+}
+
+/* 4.2.3: without the object, it may still repair the LSP as RFC 4090 alone has it. */
+static bool names_bypass(const struct lsp_phop *phop)
+{
+	struct rsvp_bsfrr_ready ready;
+
+	return mp_find_ready(phop->path, lsp_phop_neighbor(phop), &ready);
 }
 
 /* 4.6.1 and 4.6.2.2. */
@@ -66,13 +70,18 @@ enum lsp_refresh_reason ri_resv_refresh(struct rsvp *rsvp, const struct lsp_phop
 		return LSP_REFRESH_RI_OFF;
 	if (!lsp_peer_ri(phop->peer))
 		return LSP_REFRESH_PHOP_LACKS_RI;
-	if (phop->backup || !lsp_wants_node_protection(lsp) || (bound_roles(lsp) & MP_NODE) ||
-	    is_head_end(phop))
+	if (phop->backup || !lsp_wants_protection(lsp))
 		return LSP_REFRESH_LONG;
 	/* The bindings are now those of the backup. This hop only waits for its PathTear. */
-	if (phop != lsp->phops && phop->resv_state.neighbor)
+	if (phop != lsp->phops && !phop->returned && phop->resv_state.neighbor)
 		return phop->refresh_reason;
-	return LSP_REFRESH_PPHOP_LACKS_RI;
+	if (lsp_wants_node_protection(lsp)) {
+		if (bound_roles(lsp) & MP_NODE)
+			return LSP_REFRESH_LONG;
+		if (!is_head_end(rsvp, phop))
+			return LSP_REFRESH_PPHOP_LACKS_RI;
+	}
+	return names_bypass(phop) ? LSP_REFRESH_LONG : LSP_REFRESH_PHOP_NAMES_NO_BYPASS;
 }
 
 static bool allows_tears(const struct lsp_nhop *nhop)
@@ -91,9 +100,9 @@ unsigned int ri_mp_roles(const struct lsp *lsp)
 	return lsp->phops && lsp->phops->refresh_reason == LSP_REFRESH_LONG ? bound_roles(lsp) : 0;
 }
 
-bool ri_is_merge_point(struct rsvp *rsvp, const struct lsp *lsp, bool node_protection)
+bool ri_is_merge_point(const struct lsp *lsp)
 {
-	return ri_mp_roles(lsp) & (node_protection ? MP_NODE : MP_NODE | MP_LINK);
+	return ri_mp_roles(lsp);
 }
 
 /* A PLR that has named us, but with which RI-RSVP has never been agreed. */
@@ -111,6 +120,21 @@ static bool has_plr_without_ri(const struct lsp *lsp)
 	return false;
 }
 
+/* 4.6.1: one that names no bypass may have one all the same, if it has an LSP to us. */
+static bool pphop_may_repair(struct rsvp *rsvp, const struct lsp_phop *phop)
+{
+	struct recorded_route route = lsp_upstream_routers(rsvp, phop->lsp);
+	struct recorded_hop hops[2];
+	struct ipaddr node_id;
+
+	if (phop->refresh_reason != LSP_REFRESH_PPHOP_LACKS_RI)
+		return false;
+	recorded_nearest(&route, hops);
+	return !lsp_node_of(rsvp, &hops[1], &node_id) ||
+	       recorded_places(&route, &node_id, NULL) != RECORDED_SECOND ||
+	       mp_may_have_bypass_from(rsvp, &node_id);
+}
+
 /* 4.3, and RFC 4090 7.2 wherever a router upstream may not be taking part. */
 enum lsp_orphan_fate ri_orphaned(struct rsvp *rsvp, const struct lsp_phop *phop)
 {
@@ -119,13 +143,14 @@ enum lsp_orphan_fate ri_orphaned(struct rsvp *rsvp, const struct lsp_phop *phop)
 	if (!lsp_wants_protection(lsp))
 		return LSP_ORPHAN_TEAR;
 	/* With a short R, the previous hop says that it will send no Remote PathTear. */
-	if (!lsp_refresh_is_long(rsvp, phop->path_state.refresh_ms) ||
+	if (!rsvp_refresh_is_long(&rsvp->config, phop->path_state.refresh_ms) ||
 	    phop->refresh_reason == LSP_REFRESH_RI_OFF ||
 	    phop->refresh_reason == LSP_REFRESH_PHOP_LACKS_RI)
 		return LSP_ORPHAN_HOLD;
 	if (ri_mp_roles(lsp))
 		return LSP_ORPHAN_RETAIN;
-	if (has_plr_without_ri(lsp))
+	if (has_plr_without_ri(lsp) || (!phop->backup && !names_bypass(phop)) ||
+	    pphop_may_repair(rsvp, phop))
 		return LSP_ORPHAN_HOLD;
 
 	if (!lsp_wants_node_protection(lsp) || lsp->role == LSP_EGRESS)
@@ -135,6 +160,16 @@ enum lsp_orphan_fate ri_orphaned(struct rsvp *rsvp, const struct lsp_phop *phop)
 		if (binding->role == MP_LINK && !binding->merged)
 			return LSP_ORPHAN_TEAR;
 	return allows_tears(lsp_active_nhop(lsp)) ? LSP_ORPHAN_TEAR_CONDITIONALLY : LSP_ORPHAN_HOLD;
+}
+
+/* 4.4.2. The previous hop cannot know that we have fallen back, for it or the router before it. */
+enum lsp_orphan_fate ri_withdrawn(struct rsvp *rsvp, const struct lsp_phop *phop)
+{
+	if (ri_mp_roles(phop->lsp) & MP_NODE)
+		return LSP_ORPHAN_RETAIN;
+	return phop->refresh_reason == LSP_REFRESH_PHOP_LACKS_RI || pphop_may_repair(rsvp, phop)
+		       ? LSP_ORPHAN_HOLD
+		       : LSP_ORPHAN_TEAR;
 }
 
 void ri_probe_plrs(struct rsvp *rsvp, struct lsp *lsp)
@@ -159,22 +194,21 @@ static bool is_bypassed(struct rsvp *rsvp, const struct lsp *lsp)
 }
 
 /* 4.5 and 4.5.1: to each router that may be keeping the LSP for a backup that will not come. */
-bool ri_tear_remotely(struct rsvp *rsvp, struct lsp *lsp, bool conditional)
+void ri_merge_points(struct rsvp *rsvp, const struct lsp *lsp, bool conditional,
+		     struct rsvp_merge_points *merge_points)
 {
 	const struct rsvp_neighbor *nhop = lsp_nhop_neighbor(&lsp->nhop);
 	const struct rsvp_adjacency *nnhop = nnhop_adjacency(lsp);
-	bool to_nhop = rsvp_neighbor_ri(nhop), to_nnhop = nnhop && lsp->plr->told_nnhop;
 
 	if (!lsp->plr || !ri_downstream_enabled(lsp))
-		return false;
+		return;
 	/* 4.4: a Remote PathTear has no condition, and would undo that PLR's repair. */
 	if (conditional && is_bypassed(rsvp, lsp))
-		return false;
-	if (to_nnhop)
-		lsp_send_remote_tear(rsvp, lsp, &nnhop->node_id);
-	if (to_nhop)
-		lsp_send_remote_tear(rsvp, lsp, &nhop->adjacency->node_id);
-	return lsp->backup && (lsp->backup->skips_node ? to_nnhop : to_nhop);
+		return;
+	if (nnhop && lsp->plr->told_nnhop)
+		merge_points->next_next_hop = nnhop->node_id;
+	if (rsvp_neighbor_ri(nhop))
+		merge_points->next_hop = nhop->adjacency->node_id;
 }
 
 static bool is_ri_node(const struct rsvp_adjacency *adjacency, const struct ipaddr *node_id)

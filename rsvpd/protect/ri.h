@@ -13,9 +13,11 @@ bool ri_downstream_enabled(const struct lsp *lsp);
 unsigned int ri_mp_roles(const struct lsp *lsp);
 
 enum lsp_orphan_fate ri_orphaned(struct rsvp *rsvp, const struct lsp_phop *phop);
-bool ri_is_merge_point(struct rsvp *rsvp, const struct lsp *lsp, bool node_protection);
+enum lsp_orphan_fate ri_withdrawn(struct rsvp *rsvp, const struct lsp_phop *phop);
+bool ri_is_merge_point(const struct lsp *lsp);
 void ri_probe_plrs(struct rsvp *rsvp, struct lsp *lsp);
-bool ri_tear_remotely(struct rsvp *rsvp, struct lsp *lsp, bool conditional);
+void ri_merge_points(struct rsvp *rsvp, const struct lsp *lsp, bool conditional,
+		     struct rsvp_merge_points *merge_points);
 bool ri_may_tear_remotely(const struct lsp *lsp, const struct rsvp_rx *tear);
 
 #endif

@@ -15,6 +15,7 @@ static const char *why_unprotected(const struct lsp *lsp)
 		[PLR_ONE_TO_ONE] = "it asks for one-to-one backup only, which is not supported",
 		[PLR_MTU] = "the bypass has a smaller MTU than the LSP",
 		[PLR_NO_SENDER] = "this router has no second address to send the backup from",
+		[PLR_LOCAL_LABEL] = "the label of the next hop is valid on its link alone",
 	};
 
 	if (!lsp_wants_protection(lsp))

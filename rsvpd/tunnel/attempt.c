@@ -348,6 +348,7 @@ static struct rsvp_fast_reroute fast_reroute_of(const struct signalled *signalle
 					   .hold_priority = attribute->hold_priority,
 					   .hop_limit = UINT8_MAX,
 					   .flags = RSVP_FRR_FACILITY,
+					   .affinities = signalled->bypass_affinities,
 					   .bandwidth = guaranteed ? (float)signalled->bandwidth / 8
 								   : 0 };
 }
@@ -366,6 +367,7 @@ static void signal_lsp(struct rsvp *rsvp, struct attempt *attempt)
 		.name = RSVP_BYTES(name, strlen(name)),
 		.bandwidth = signalled->bandwidth,
 		.attribute = signalled->attribute,
+		.recovered = attempt->recovered,
 		.owner = attempt,
 	};
 

@@ -11,6 +11,7 @@
 
 #include "rsvpd/protect/bypass.h"
 #include "rsvpd/tunnel/auto_bypass.h"
+#include "rsvpd/tunnel/topology.h"
 
 DEFINE_MTYPE_STATIC(RSVPD, AUTO_BYPASS, "RSVP automatic bypass");
 
@@ -100,11 +101,35 @@ static void need_removed(struct rsvp *rsvp, struct bypass_need *need)
 	tunnel_want(rsvp, tunnel, WANT_CHECK, NULL);
 }
 
+static bool meets_affinities(struct rsvp *rsvp, const struct bypass *bypass,
+			     const struct rsvp_affinities *affinities)
+{
+	const struct attempt *attempt = bypass->lsp->owner;
+	const struct te_constraints constraints = {
+		.family = ted_family_of(&bypass->lsp->session->key.endpoint),
+		.exclude_any = affinities->exclude_any,
+		.include_any = affinities->include_any,
+		.include_all = affinities->include_all,
+	};
+	struct te_path path;
+
+	topology_follow(rsvp, attempt->hops, attempt->hop_count, &path);
+	for (size_t i = 0; i < path.count; i++) {
+		enum te_verdict verdict = te_check_edge(&constraints, path.edges[i]);
+
+		if (verdict == TE_EXCLUDE_ANY || verdict == TE_INCLUDE_ANY ||
+		    verdict == TE_INCLUDE_ALL)
+			return false;
+	}
+	return true;
+}
+
 void auto_bypasses_init(struct rsvp *rsvp)
 {
 	static const struct bypass_hooks hooks = { .need_added = need_added,
 						   .need_changed = need_changed,
-						   .need_removed = need_removed };
+						   .need_removed = need_removed,
+						   .meets_affinities = meets_affinities };
 
 	bypass_set_hooks(rsvp, &hooks);
 }

@@ -98,6 +98,7 @@ bool tunnel_config_same_path(const struct tunnel_config *a, const struct tunnel_
 	       a->hold_priority == b->hold_priority && a->hop_limit == b->hop_limit &&
 	       a->soft_preemption == b->soft_preemption && a->protection == b->protection &&
 	       a->bandwidth_protection == b->bandwidth_protection &&
+	       a->affinity_protection == b->affinity_protection &&
 	       !strcmp(a->protected_interface, b->protected_interface);
 }
 

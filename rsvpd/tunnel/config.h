@@ -59,6 +59,7 @@ struct tunnel_config {
 	/* TUNNEL_REGULAR only. */
 	enum tunnel_protection protection;
 	bool bandwidth_protection;
+	bool affinity_protection;    /* the bypasses are to keep to the tunnel's affinities */
 	const struct prefix *routes; /* tunnels that name the same prefix share it by ECMP */
 	size_t route_count;
 	bool route_destination; /* also steer the destination's host prefix */

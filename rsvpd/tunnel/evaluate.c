@@ -59,7 +59,7 @@ void tunnel_reconsider(struct rsvp *rsvp, struct tunnel *tunnel)
 	tunnel_want(rsvp, tunnel, WANT_RETRY, "configuration");
 }
 
-static void describe_signalling(struct rsvp *rsvp, const struct tunnel *tunnel,
+void tunnel_describe_signalling(struct rsvp *rsvp, const struct tunnel *tunnel,
 				struct signalled *signalled)
 {
 	const struct tunnel_config *config = &tunnel->config;
@@ -89,6 +89,8 @@ static void describe_signalling(struct rsvp *rsvp, const struct tunnel *tunnel,
 					       .include_any = constraints->include_any,
 					       .include_all = constraints->include_all } },
 	};
+	if (config->protection != TUNNEL_PROTECT_NONE && config->affinity_protection)
+		signalled->bypass_affinities = signalled->attribute.affinities;
 }
 
 /* As a TSPEC carries it: a recovered LSP knows its bandwidth no better. */
@@ -105,7 +107,8 @@ static bool same_signalling(const struct signalled *a, const struct signalled *b
 	       a->attribute.hold_priority == b->attribute.hold_priority &&
 	       a->attribute.flags == b->attribute.flags &&
 	       !memcmp(&a->attribute.affinities, &b->attribute.affinities,
-		       sizeof(a->attribute.affinities));
+		       sizeof(a->attribute.affinities)) &&
+	       !memcmp(&a->bypass_affinities, &b->bypass_affinities, sizeof(a->bypass_affinities));
 }
 
 /* Whether the tunnel can have an LSP at all. */
@@ -130,7 +133,7 @@ static bool is_complete(struct rsvp *rsvp, const struct tunnel_config *config, c
 
 static bool under_repair(const struct lsp *lsp)
 {
-	struct rsvp_bytes route = lsp_downstream_route(lsp);
+	struct recorded_route route = { .rro = lsp_downstream_route(lsp) };
 	struct recorded_hop hop;
 
 	while (recorded_hop_next(&route, &hop))
@@ -338,7 +341,7 @@ void tunnel_evaluate(struct rsvp *rsvp, struct tunnel *tunnel, unsigned int want
 		return;
 	}
 
-	describe_signalling(rsvp, tunnel, &signalled);
+	tunnel_describe_signalling(rsvp, tunnel, &signalled);
 	if (tunnel->pending && worth_awaiting(tunnel->pending, &signalled)) {
 		tunnel->deferred_wants |= wants & (WANT_CHECK | WANT_BETTER | WANT_RESIGNAL);
 		return;

@@ -38,6 +38,7 @@ struct signalled {
 	struct rsvp_session session;
 	uint64_t bandwidth;
 	struct rsvp_session_attribute attribute;
+	struct rsvp_affinities bypass_affinities;
 };
 
 /* Why an LSP that works has to be replaced. */
@@ -186,6 +187,9 @@ void tunnels_check_soon(struct rsvp *rsvp);
 void tunnels_arm_reoptimization(struct rsvp *rsvp);
 
 /* evaluate.c */
+/* What its configuration asks to have signaled now. */
+void tunnel_describe_signalling(struct rsvp *rsvp, const struct tunnel *tunnel,
+				struct signalled *signalled);
 void tunnel_evaluate(struct rsvp *rsvp, struct tunnel *tunnel, unsigned int wants);
 /* Its configuration has changed. */
 void tunnel_reconsider(struct rsvp *rsvp, struct tunnel *tunnel);

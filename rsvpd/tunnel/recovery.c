@@ -5,6 +5,8 @@
  */
 #include <zebra.h>
 
+#include "rsvpd/lsp/recollection.h"
+#include "rsvpd/lsp/restart.h"
 #include "rsvpd/tunnel/identifiers.h"
 #include "rsvpd/tunnel/path.h"
 #include "rsvpd/tunnel/recovery.h"
@@ -19,6 +21,7 @@ struct old_lsp {
 	char name[TUNNEL_NAME_SIZE];
 	struct signalled signalled;
 	uint16_t lsp_id;
+	bool repaired; /* only its backup was heard of, so the hops begin at the merge point */
 	size_t hop_count;
 	struct tunnel_hop hops[];
 };
@@ -87,7 +90,8 @@ void recovery_receive(struct rsvp *rsvp, const struct rsvp_rx *rx)
 	old = XCALLOC(MTYPE_RECOVERY, sizeof(*old) + hop_count * sizeof(*hops));
 	memcpy(old->name, msg->name.data, msg->name.len);
 	old->signalled = (struct signalled){ msg->session, rsvp_rate_to_bps(msg->tspec.rate),
-					     msg->attribute };
+					     msg->attribute, msg->fast_reroute.affinities };
+	old->repaired = lsp_recollects_backup(rsvp, msg);
 	old->lsp_id = msg->sender.lsp_id;
 	old->hop_count = hop_count;
 	memcpy(old->hops, hops, hop_count * sizeof(*hops));
@@ -125,14 +129,47 @@ static size_t option_of(struct rsvp *rsvp, const struct tunnel_config *config,
 	return open;
 }
 
-static void adopt(struct rsvp *rsvp, struct tunnel *tunnel, const struct old_lsp *old)
+/* The explicit path that a backup with these hops was made from (RFC 4090 6.4.4). */
+static bool find_repaired_path(struct rsvp *rsvp, const struct tunnel_config *config,
+			       const struct old_lsp *old, struct tunnel_path *found)
+{
+	size_t beyond = old->hop_count - 1;
+
+	for (size_t i = 0; i < config->option_count; i++) {
+		const char *name = path_option_name(config, i);
+		const struct explicit_path *path = name ? explicit_path_find(rsvp, name) : NULL;
+
+		if (!path || path->hop_count <= beyond ||
+		    !tunnel_hops_same(path->hops + path->hop_count - beyond, beyond, old->hops + 1,
+				      beyond))
+			continue;
+		found->option = i;
+		found->hop_count = path->hop_count;
+		memcpy(found->hops, path->hops, path->hop_count * sizeof(*path->hops));
+		return true;
+	}
+	return false;
+}
+
+/* False if it is not known which way the LSP went. */
+static bool adopt(struct rsvp *rsvp, struct tunnel *tunnel, struct old_lsp *old)
 {
 	struct tunnel_path path = { .hop_count = old->hop_count,
 				    .option = option_of(rsvp, &tunnel->config, old) };
-	bool configured = !path.option || path.option < tunnel->config.option_count;
 	char reason[TUNNEL_REASON_SIZE];
+	struct signalled wanted;
+	bool configured;
 
 	memcpy(path.hops, old->hops, old->hop_count * sizeof(*old->hops));
+	if (old->repaired) {
+		if (!find_repaired_path(rsvp, &tunnel->config, old, &path))
+			return false;
+		/* RFC 4090 6.4.3: the backup did not ask for protection. */
+		tunnel_describe_signalling(rsvp, tunnel, &wanted);
+		old->signalled.attribute.flags = wanted.attribute.flags;
+		old->signalled.bypass_affinities = wanted.bypass_affinities;
+	}
+	configured = !path.option || path.option < tunnel->config.option_count;
 	if (!configured)
 		path.option = 0;
 	tunnel_id_release(rsvp, tunnel);
@@ -141,18 +178,17 @@ static void adopt(struct rsvp *rsvp, struct tunnel *tunnel, const struct old_lsp
 	tunnel->trigger = "restart";
 	attempt_start(rsvp, tunnel, &old->signalled, &path, old->lsp_id);
 	if (!tunnel->pending)
-		return;
+		return true;
 	rsvp_count(rsvp, RECOVERED);
 	/* What was reconfigured meanwhile then changes before break, as at any other time. */
 	tunnel->deferred_wants |= WANT_CHECK;
 	if (!configured)
 		tunnel->pending->troubles |= TROUBLE_OUTDATED;
+	return true;
 }
 
 bool recovery_resume(struct rsvp *rsvp, struct tunnel *tunnel)
 {
-	/* RFC 5063 4.5.1: neighbours should send their RecoveryPaths in the first half. */
-	uint64_t second_half = rsvp->config.recovery_ms / 2;
 	struct old_lsp wanted = { .signalled.session.endpoint = tunnel->config.destination };
 	struct old_lsps_head *old_lsps;
 	struct old_lsp *old;
@@ -163,15 +199,17 @@ bool recovery_resume(struct rsvp *rsvp, struct tunnel *tunnel)
 	strlcpy(wanted.name, tunnel->config.name, sizeof(wanted.name));
 	old = old_lsps_find(old_lsps, &wanted);
 	if (old) {
+		bool adopted;
+
 		tunnel->recovered = true;
 		old_lsps_del(old_lsps, old);
-		adopt(rsvp, tunnel, old);
+		adopted = adopt(rsvp, tunnel, old);
 		XFREE(MTYPE_RECOVERY, old);
-		return true;
+		return adopted;
 	}
-	if (rsvp->recovery_until - rsvp->now <= second_half)
+	if (!lsp_recovery_path_patience(rsvp))
 		return false;
 	tunnel_set_reason(tunnel, "restarting: waiting to hear of its LSP from the next hop");
-	tunnel_retry_after(rsvp, tunnel, rsvp->recovery_until - rsvp->now - second_half);
+	tunnel_retry_after(rsvp, tunnel, lsp_recovery_path_patience(rsvp));
 	return true;
 }

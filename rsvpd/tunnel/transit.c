@@ -2,8 +2,8 @@
 /* Hops that are not a neighbour's address: loose ones (RFC 3209 4.3.4.1), router IDs, RFC 3477. */
 #include <zebra.h>
 
-#include "rsvpd/lsp/recorded.h"
 #include "rsvpd/lsp/route.h"
+#include "rsvpd/lsp/routers.h"
 #include "rsvpd/lsp/table.h"
 #include "rsvpd/tunnel/head.h"
 #include "rsvpd/tunnel/planner.h"
@@ -46,7 +46,7 @@ enum lsp_expansion transit_expand(struct rsvp *rsvp, const struct lsp_route_quer
 				  struct rsvp_buf *ero, struct lsp_refusal *refusal)
 {
 	const struct te_constraints constraints = constraints_of(query->path);
-	struct rsvp_bytes recorded = path_part(query->path, PATH_RRO);
+	struct recorded_route recorded = lsp_routers_in(rsvp, path_part(query->path, PATH_RRO));
 	char reason[TUNNEL_REASON_SIZE];
 	const struct ted_node *target;
 	struct recorded_hop passed;

@@ -266,6 +266,14 @@ static inline bool rsvp_session_same(const struct rsvp_session *a, const struct 
 	       ipaddr_is_same(&a->extended_id, &b->extended_id);
 }
 
+static inline int rsvp_session_compare(const struct rsvp_session *a, const struct rsvp_session *b)
+{
+	if (a->tunnel_id != b->tunnel_id)
+		return a->tunnel_id < b->tunnel_id ? -1 : 1;
+	return ipaddr_cmp(&a->endpoint, &b->endpoint)
+		       ?: ipaddr_cmp(&a->extended_id, &b->extended_id);
+}
+
 static inline bool rsvp_sender_same(const struct rsvp_sender *a, const struct rsvp_sender *b)
 {
 	return a->lsp_id == b->lsp_id && ipaddr_is_same(&a->addr, &b->addr);

@@ -64,6 +64,19 @@ void rsvp_rro_append_label(struct rsvp_buf *buf, uint32_t label);
 
 /* The number of subobjects of either kind of route. */
 size_t rsvp_route_count(struct rsvp_bytes route);
+
+static inline bool rsvp_subobject_has_address(const struct rsvp_subobject *sub)
+{
+	return sub->kind == RSVP_SUB_ADDRESS || sub->kind == RSVP_SUB_UNNUMBERED;
+}
+
+/* It names one router, and not a prefix that may hold several. */
+static inline bool rsvp_subobject_is_host(const struct rsvp_subobject *sub)
+{
+	return sub->kind == RSVP_SUB_UNNUMBERED ||
+	       (sub->kind == RSVP_SUB_ADDRESS && sub->prefix_len == 8 * IPADDRSZ(&sub->addr));
+}
+
 /* Whether an address subobject's prefix holds `addr`. */
 bool rsvp_subobject_covers(const struct rsvp_subobject *sub, const struct ipaddr *addr);
 

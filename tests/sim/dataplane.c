@@ -276,7 +276,7 @@ void sim_dataplane_set_ops(struct rsvp_ops *ops)
 void sim_dataplane_init(struct sim_router *router)
 {
 	sim_entries_init(&router->entries);
-	router->next_label = (router->index + 1) * LABELS_PER_ROUTER;
+	router->next_label = (router->sim->same_labels ? 1 : router->index + 1) * LABELS_PER_ROUTER;
 	router->label_limit = SIZE_MAX;
 }
 

@@ -110,6 +110,9 @@ const char *tears(struct sim *sim, const char *from, const char *to)
 		const struct sim_message *tear = sim_nth_match(sim, n, &match);
 		const char *kind = is_remote(tear) ? "remote" : "normal";
 
+		if (!ipaddr_is_same(&tear->msg.sender.addr, &tear->msg.session.extended_id))
+			kind = "backup";
+
 		strlcat(text, n ? " " : "", SIM_TEXT_SIZE);
 		strlcat(text, rsvp_msg_has(&tear->msg, RSVP_HAS_CONDITIONS) ? "conditional" : kind,
 			SIM_TEXT_SIZE);
@@ -189,8 +192,8 @@ bool is_remote(const struct sim_message *message)
 {
 	const struct ipaddr *source = &message->packet.source;
 
-	/* The network of the router IDs: see sim.h. */
-	return source->ip.addrbytes[IS_IPADDR_V6(source) ? 5 : 1] == UINT8_MAX;
+	/* The networks of the loopbacks: see sim.h. */
+	return source->ip.addrbytes[IS_IPADDR_V6(source) ? 5 : 1] >= UINT8_MAX - 1;
 }
 
 bool is_on_link(const struct sim_message *message)

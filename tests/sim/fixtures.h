@@ -3,6 +3,7 @@
 #ifndef TESTS_SIM_FIXTURES_H
 #define TESTS_SIM_FIXTURES_H
 
+#include "rsvpd/lsp/routers.h"
 #include "rsvpd/neighbor/status.h"
 #include "rsvpd/protect/status.h"
 #include "rsvpd/wire/association.h"
@@ -14,6 +15,8 @@
 #define LONG_REFRESH MINUTES(20)
 #define HELLO_INTERVAL SECONDS(9)
 #define HELLO_TIMEOUT (HELLO_INTERVAL * 7 / 2)
+/* When a merge point that waits for a backup asks its PLR about it. */
+#define FIRST_PROBE MINUTES(2)
 
 /* For the queries of sim.h: the messages of tunnel T between two routers. */
 #define PATH_OF_T(a, b) .from = (a), .to = (b), .type = RSVP_MSG_PATH, .tunnel = "T"
@@ -45,7 +48,7 @@ struct rsvp_neighbor_status neighbor_status(struct sim *sim, const char *router,
 /* The R of the last Path or Resv of T that went from one router to the other. */
 uint32_t path_refresh(struct sim *sim, const char *from, const char *to);
 uint32_t resv_refresh(struct sim *sim, const char *from, const char *to);
-/* The PathTears of T between two routers, in order: "normal", "conditional" or "remote". */
+/* The PathTears of T between two routers, in order: "normal", "conditional", "remote" or "backup". */
 const char *tears(struct sim *sim, const char *from, const char *to);
 
 /* The B-SFRR-Ready object of that PLR in a message. `ready` may be NULL. */

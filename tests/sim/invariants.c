@@ -4,6 +4,7 @@
 
 #include "lib/printfrr.h"
 
+#include "rsvpd/protect/merge.h"
 #include "tests/sim/invariants.h"
 #include "tests/sim/world.h"
 
@@ -58,11 +59,29 @@ static bool sends_path(struct sim *sim, const struct lsp *upstream, const struct
 	return false;
 }
 
+static bool waits_for_a_lost_tear(struct sim *sim, const struct sim_router *router,
+				  const struct lsp *lsp)
+{
+	struct sim_port *port;
+
+	/* One that sends no Remote PathTear loses a tear with a link that fails silently. */
+	if (!lsp->phops->retained ||
+	    !(sim->world->tears_may_be_lost ||
+	      sim_owner(sim, &lsp_phop_neighbor(lsp->phops)->addr, &port)->habits.no_ready_object))
+		return false;
+	for (const struct mp_binding *binding = lsp->bindings; binding; binding = binding->next)
+		if (mp_binding_role(binding) &&
+		    (router->habits.strict ||
+		     sim_owner(sim, &binding->group->ready.key.source, &port)->habits.strict))
+			return true;
+	return false;
+}
+
 /* Live: an unbroken chain of Paths leads to it from its head end. */
 static bool is_live(struct sim *sim, const struct sim_router *router, const struct lsp *lsp,
 		    size_t hops_left)
 {
-	if (lsp->role == LSP_INGRESS)
+	if (lsp->role == LSP_INGRESS || waits_for_a_lost_tear(sim, router, lsp))
 		return true;
 	for (const struct lsp_phop *phop = lsp->phops; phop && hops_left; phop = phop->next) {
 		struct sim_port *port;
@@ -92,9 +111,29 @@ static bool reaches_tail(const struct audit *audit, struct sim_router *router,
 	return lsp_violated(audit, router, lsp, what, visited);
 }
 
+/* Whatever is left of `via` beyond the labels of the bypass must be the next router's label. */
+static bool has_label_of_next(const struct audit *audit, struct sim_router *router,
+			      const struct lsp *lsp, const struct rsvp_nexthop *via,
+			      const struct bypass *bypass)
+{
+	struct rsvp_nexthop carrier = bypass ? bypass->via : *via;
+	struct sim_journey journey = { .at = router };
+	const struct lsp *next;
+
+	if (!bypass)
+		carrier.label_count = 0;
+	next = sim_travel(&journey, &carrier) ? sim_same_lsp(journey.at, lsp) : NULL;
+	if (next && (via->label_count == carrier.label_count
+			     ? next->in_label < MPLS_LABEL_UNRESERVED_MIN
+			     : via->labels[via->label_count - 1] == next->in_label))
+		return true;
+	return lsp_violated(audit, router, lsp, "wrong label", bypass ? ", on the bypass" : "");
+}
+
 static bool lsp_forwards(const struct audit *audit, struct sim_router *router,
 			 const struct lsp *lsp)
 {
+	struct protection_status protection;
 	struct rsvp_forwarding forwarding;
 	const struct sim_entry *entry;
 
@@ -107,10 +146,15 @@ static bool lsp_forwards(const struct audit *audit, struct sim_router *router,
 		return lsp_violated(audit, router, lsp, "up without a way out", "");
 	}
 
-	return reaches_tail(audit, router, lsp, sim_nexthop_in_use(router, &forwarding),
-			    "packets are lost") &&
-	       (!forwarding.backup.ifindex ||
-		reaches_tail(audit, router, lsp, &forwarding.backup, "the backup loses packets"));
+	protection_status(router->rsvp, lsp, &protection);
+	if (!reaches_tail(audit, router, lsp, sim_nexthop_in_use(router, &forwarding),
+			  "packets are lost") ||
+	    !has_label_of_next(audit, router, lsp, &forwarding.primary,
+			       lsp->backup ? protection.bypass : NULL))
+		return false;
+	return !forwarding.backup.ifindex ||
+	       (reaches_tail(audit, router, lsp, &forwarding.backup, "the backup loses packets") &&
+		has_label_of_next(audit, router, lsp, &forwarding.backup, protection.bypass));
 }
 
 static bool lsps_are_live(const struct audit *audit, struct sim_router *router)

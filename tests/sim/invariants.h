@@ -9,7 +9,12 @@
  * The first of these that does not hold, in words, or "":
  *  - no state, label, route or bandwidth is without a live LSP;
  *  - each tunnel that can be up is up;
- *  - the label tables take each LSP to its tail, and so does each backup next hop.
+ *  - the label tables take each LSP to its tail, and so does each backup next hop;
+ *  - a packet leaves each router with the label that the next one gave.
+ *
+ * RFC 9705 has no event that ends a merge point's wait when the PathTear was lost with the link.
+ * Two routers of ours settle that by asking, but a strict one does not. So once `tears_may_be_lost`
+ * is set, state that waits at or for a strict router counts as live.
  */
 const char *sim_violation(struct sim *sim);
 

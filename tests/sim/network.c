@@ -10,6 +10,7 @@
 struct flight {
 	struct sim_event event;
 	struct sim_port *arrival;
+	bool tunneled;
 	struct rsvp_packet packet;
 	uint8_t bytes[];
 };
@@ -27,7 +28,11 @@ static void on_arrival(struct sim *sim, struct sim_event *event)
 	const struct flight *flight = container_of(event, struct flight, event);
 	struct sim_port *port = flight->arrival;
 
-	if (port->link->passes && port->router->rsvp)
+	if (!port->link->passes || !port->router->rsvp)
+		return;
+	if (port->router->foreign)
+		sim_foreign_receive(port->router, &flight->packet, flight->tunneled);
+	else
 		rsvp_receive(sim_engine(port->router), &flight->packet);
 }
 
@@ -74,6 +79,7 @@ static void launch(struct sim *sim, const struct passage *passage, struct rsvp_b
 	if (message.len)
 		memcpy(flight->bytes, message.data, message.len);
 	flight->arrival = journey->arrival;
+	flight->tunneled = passage->packet->via.counters[0] || journey->hops == 1;
 	flight->packet = *passage->packet;
 	flight->packet.via = (struct rsvp_nexthop){ .ifindex = journey->arrival->ifindex };
 	flight->packet.ttl -= journey->hops - 1;
@@ -191,9 +197,13 @@ static void transmit(struct sim_router *from, const struct rsvp_packet *packet, 
 		launch(sim, &passage, message, 0);
 }
 
-void sim_send(void *router, const struct rsvp_packet *packet)
+void sim_send(void *arg, const struct rsvp_packet *packet)
 {
-	transmit(router, packet, true);
+	struct sim_router *router = arg;
+	struct rsvp_packet translated = *packet;
+
+	if (!router->foreign || sim_foreign_send(router, &translated))
+		transmit(router, &translated, true);
 }
 
 void sim_add_filter(struct sim *sim, const struct sim_filter *filter)

@@ -58,8 +58,13 @@ static void warn(void *arg, enum rsvp_warning kind, const char *text)
 static void notify(void *arg, const struct rsvp_notification *notification)
 {
 	struct sim_router *router = arg;
+	struct sim_tunnel *tunnel;
 
 	router->notifications[notification->kind]++;
+	if (notification->kind != RSVP_NOTIFICATION_PREEMPTION)
+		return;
+	frr_each (sim_tunnel_list, &router->sim->world->tunnels, tunnel)
+		tunnel->preemptions += sim_tunnel_has_session(tunnel, &notification->session);
 }
 
 static const struct rsvp_ops *simulated_ops(void)
@@ -175,13 +180,14 @@ static void configure(struct sim_router *router, bool everything)
 static void start(struct sim *sim, struct sim_router *router)
 {
 	uint64_t seed = (uint64_t)sim_random(sim, UINT32_MAX) << 32 | sim_random(sim, UINT32_MAX);
-	struct rsvp_address addresses[RSVP_FAMILIES];
+	struct rsvp_address addresses[2 * RSVP_FAMILIES];
 	struct rsvp_link loopback = {
 		.ifindex = LOOPBACK_IFINDEX,
 		.up = true,
 		.mtu = 65536,
 		.addresses = addresses,
-		.address_count = RSVP_FAMILIES,
+		.address_count =
+			router->habits.uses_second_loopback ? 2 * RSVP_FAMILIES : RSVP_FAMILIES,
 	};
 
 	router->wants_start = false;
@@ -189,6 +195,7 @@ static void start(struct sim *sim, struct sim_router *router)
 	if (sim->tracing)
 		router->rsvp->debug = ~(uint32_t)RSVP_DEBUG_PACKET;
 	describe_addresses(addresses, router->id, true);
+	describe_addresses(addresses + RSVP_FAMILIES, router->second_loopback, true);
 	rsvp_link_changed(router->rsvp, "lo", &loopback);
 	rsvp_router_id_changed(router->rsvp, RSVP_IPV4, &router->id[RSVP_IPV4]);
 	rsvp_router_id_changed(router->rsvp, RSVP_IPV6, &router->id[RSVP_IPV6]);

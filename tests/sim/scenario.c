@@ -8,19 +8,12 @@
 
 #include "rsvpd/protect/status.h"
 #include "tests/sim/invariants.h"
+#include "tests/sim/random_network.h"
 #include "tests/sim/scenario.h"
-#include "tests/sim/world.h"
 
-#define FEWEST_ROUTERS 6
-#define MOST_ROUTERS 30
-#define MOST_LINKS_PER_ROUTER 8
 #define MOST_FIRST_TUNNELS 6
 #define MEGABITS 1000000ULL
 
-/* The shortest wait for a long refresh is half of it, which no scenario reaches. */
-#define LONG_REFRESH_MS MINUTES(120)
-#define SHORT_REFRESH_MS SECONDS(10)
-#define RESTART_MS SECONDS(20)
 #define PATIENCE_MS MINUTES(8)
 
 struct scenario {
@@ -39,11 +32,6 @@ struct failure {
 	struct sim_router *router;
 };
 
-static bool one_in(struct sim *sim, uint32_t n)
-{
-	return sim_random(sim, n) == 0;
-}
-
 static struct sim_router *any_router(const struct scenario *scenario)
 {
 	return scenario->world->routers[sim_random(scenario->sim, scenario->world->router_count)];
@@ -55,99 +43,13 @@ static const char *link_name(const struct sim_port *port, char name[SIM_TEXT_SIZ
 	return name;
 }
 
-/* The network. */
-
-static void add_link(struct sim *sim, size_t a, size_t b, bool unnumbered)
-{
-	char text[32];
-
-	snprintf(text, sizeof(text), "R%zu%cR%zu:%u", a + 1, unnumbered ? '~' : '-', b + 1,
-		 1 + sim_random(sim, 20));
-	sim_note(sim, "link %s", text);
-	sim_topology(sim, text);
-}
-
-/* A chain, mostly closed to a ring, with short cuts: long paths, and most of them protectable. */
-static void build_topology(const struct scenario *scenario)
-{
-	struct sim *sim = scenario->sim;
-	size_t count = FEWEST_ROUTERS + sim_random(sim, MOST_ROUTERS - FEWEST_ROUTERS + 1);
-	size_t extra = count / 3 + sim_random(sim, count / 2 + 1);
-	bool some_unnumbered = one_in(sim, 4) && sim->family == RSVP_IPV4; /* RFC 3477 */
-
-	for (size_t i = 1; i < count; i++)
-		add_link(sim, i - 1, i, some_unnumbered && one_in(sim, 4));
-	if (!one_in(sim, 5))
-		add_link(sim, count - 1, 0, false);
-	while (extra--) {
-		size_t a = sim_random(sim, count);
-		size_t b = (a + 1 + sim_random(sim, one_in(sim, 3) ? count - 1 : 4)) % count;
-
-		if (scenario->world->routers[a]->port_count < MOST_LINKS_PER_ROUTER &&
-		    scenario->world->routers[b]->port_count < MOST_LINKS_PER_ROUTER)
-			add_link(sim, a, b, some_unnumbered && one_in(sim, 4));
-	}
-}
-
-static const char *weaken(struct sim *sim, struct sim_router *router)
-{
-	struct rsvp_config *config = &router->config;
-
-	switch (sim_random(sim, 6)) {
-	case 0:
-		sim_make_legacy(sim, router->name);
-		return "is a legacy router";
-	case 1:
-		config->ri_rsvp = false;
-		return "lacks RI-RSVP";
-	case 2:
-		config->summary_frr = false;
-		return "lacks Summary FRR";
-	case 3:
-		config->hellos = false;
-		return "lacks Hellos";
-	case 4:
-		config->refresh_reduction = false;
-		return "lacks refresh reduction";
-	default:
-		config->bundling = config->local_reversion = config->restart_helper = false;
-		return "does not bundle, revert or help with restarts";
-	}
-}
-
-static void configure_routers(const struct scenario *scenario)
-{
-	struct sim *sim = scenario->sim;
-	bool mixed = one_in(sim, 2), graceful = one_in(sim, 3);
-
-	for (size_t i = 0; i < scenario->world->router_count; i++) {
-		struct sim_router *router = scenario->world->routers[i];
-		struct rsvp_config *config = &router->config;
-
-		config->refresh_ms = SHORT_REFRESH_MS;
-		config->long_refresh_ms = LONG_REFRESH_MS;
-		config->restart_ms = config->recovery_ms = RESTART_MS;
-		config->soft_preemption_ms = config->flood_interval_ms = SECONDS(5);
-		config->explicit_null = one_in(sim, 8);
-		router->tunnel_settings.retry_interval = 8;
-		router->tunnel_settings.setup_timeout = 15;
-		router->tunnel_settings.bypass_idle_time = 10;
-
-		if (mixed && one_in(sim, 4))
-			sim_note(sim, "%s %s", router->name, weaken(sim, router));
-		config->graceful_restart = graceful && config->hellos && !one_in(sim, 4);
-		if (config->graceful_restart)
-			sim_note(sim, "%s restarts gracefully", router->name);
-		for (size_t p = 0; p < router->port_count; p++)
-			router->ports[p]->config.rsvp.bfd = scenario->bfd;
-	}
-}
+/* Tunnels. */
 
 /* A walk that visits no router twice. Returns where it ends. */
 static struct sim_router *wander(struct sim *sim, struct sim_router *at, char *path)
 {
 	bool visited[SIM_MAX_ROUTERS] = {};
-	uint32_t hops = one_in(sim, 8) ? 1 : 2 + sim_random(sim, 5);
+	uint32_t hops = sim_one_in(sim, 8) ? 1 : 2 + sim_random(sim, 5);
 
 	strlcpy(path, at->name, SIM_TEXT_SIZE);
 	for (int tries = 0; hops && tries < 20; tries++) {
@@ -171,10 +73,10 @@ static void draw_demand(const struct scenario *scenario, struct tunnel_config *c
 	config->constraints.bandwidth =
 		MEGABITS * (scenario->crowded ? 1 + 199 * sim_random(sim, 5) : sim_random(sim, 20));
 	config->constraints.priority = config->hold_priority = 7 - sim_random(sim, 4);
-	config->soft_preemption = one_in(sim, 3);
-	config->protection = one_in(sim, 6)   ? TUNNEL_PROTECT_NONE
-			     : one_in(sim, 4) ? TUNNEL_PROTECT_LINK
-					      : TUNNEL_PROTECT_NODE;
+	config->soft_preemption = sim_one_in(sim, 3);
+	config->protection = sim_one_in(sim, 6)	  ? TUNNEL_PROTECT_NONE
+			     : sim_one_in(sim, 4) ? TUNNEL_PROTECT_LINK
+						  : TUNNEL_PROTECT_NODE;
 	sim_note(sim, "tunnel %s has %" PRIu64 "m at priority %u, protection %d", config->name,
 		 (uint64_t)(config->constraints.bandwidth / MEGABITS), config->hold_priority,
 		 config->protection);
@@ -192,14 +94,18 @@ static void add_tunnel(struct scenario *scenario)
 {
 	struct sim *sim = scenario->sim;
 	/* From a few neighbouring routers, so that they share links and fates. */
-	struct sim_router *head = one_in(sim, 3) ? any_router(scenario)
-						 : scenario->world->routers[sim_random(sim, 4)];
+	struct sim_router *head = sim_one_in(sim, 3) ? any_router(scenario)
+						     : scenario->world->routers[sim_random(sim, 4)];
 	char path[SIM_TEXT_SIZE];
 	const struct sim_router *tail = wander(sim, head, path);
+	struct tunnel_config *config;
 
-	if (one_in(sim, 3))
+	if (sim->ted && sim_one_in(sim, 3))
 		snprintf(path, sizeof(path), "%s * %s", head->name, tail->name);
-	draw_demand(scenario, new_tunnel(scenario, path));
+	config = new_tunnel(scenario, path);
+	draw_demand(scenario, config);
+	if (!sim->ted && config->protection != TUNNEL_PROTECT_NONE)
+		random_bypasses(sim, sim_tunnel_named(sim, config->name));
 }
 
 /* Coming to rest. */
@@ -327,7 +233,7 @@ static bool carries_victim(const struct scenario *scenario, const struct lsp *ls
 static struct sim_port *busy_port(const struct scenario *scenario)
 {
 	struct sim_port *chosen = any_router(scenario)->ports[0];
-	bool aimed = !one_in(scenario->sim, 3);
+	bool aimed = !sim_one_in(scenario->sim, 3);
 	uint32_t seen = 0;
 	struct lsp *lsp;
 
@@ -338,7 +244,7 @@ static struct sim_port *busy_port(const struct scenario *scenario)
 			continue;
 		frr_each (lsp_list, &router->rsvp->lsps->all, lsp)
 			if (port_of(router, lsp) && (!aimed || carries_victim(scenario, lsp)) &&
-			    one_in(scenario->sim, ++seen))
+			    sim_one_in(scenario->sim, ++seen))
 				chosen = port_of(router, lsp);
 	}
 	return chosen;
@@ -362,10 +268,15 @@ static void pick_victim(struct scenario *scenario)
 	}
 }
 
+static bool has_link_hellos(const struct sim_router *router)
+{
+	return router->config.hellos && !router->habits.no_link_hellos;
+}
+
 static bool notices_silence(const struct scenario *scenario, const struct sim_port *port)
 {
-	return scenario->bfd || (port->router->config.hellos && port->far->router->config.hellos &&
-				 !port->link->unnumbered);
+	return scenario->bfd || (has_link_hellos(port->router) &&
+				 has_link_hellos(port->far->router) && !port->link->unnumbered);
 }
 
 /* Returns how long the routers may take to notice. */
@@ -373,7 +284,7 @@ static uint64_t fail_once(const struct scenario *scenario, const struct sim_port
 			  const struct failure *failure)
 {
 	struct sim *sim = scenario->sim;
-	bool silently = one_in(sim, 3);
+	bool silently = sim_one_in(sim, 3);
 	char name[SIM_TEXT_SIZE];
 
 	silently &= notices_silence(scenario, port);
@@ -391,28 +302,27 @@ static uint64_t fail_once(const struct scenario *scenario, const struct sim_port
 	return scenario->bfd ? 250 : SECONDS(35) + RESTART_MS;
 }
 
-static void check_survivors(const struct scenario *scenario, const struct sim_tunnel **watched,
-			    size_t count, uint64_t failed_at)
+/* Returns how many it has checked. A tunnel that moves may rightly preempt one that was repaired. */
+static size_t check_survivors(struct sim *sim, struct sim_tunnel **watched, size_t count,
+			      uint64_t failed_at)
 {
-	struct sim *sim = scenario->sim;
+	size_t checked = 0;
 
 	for (size_t i = 0; i < count; i++) {
 		const char *name = watched[i]->config.name;
 		struct tunnel_status status = sim_tunnel_status(sim, name);
 
+		if (watched[i]->preemptions)
+			continue;
 		if (!status.up || status.changed_at >= failed_at)
 			sim_fail(sim, "torn down in spite of a ready bypass: tunnel %s", name);
 		if (!sim_delivers(sim, name))
 			sim_fail(sim,
 				 "packets are lost in spite of a ready bypass: tunnel %s goes %s",
 				 name, sim_path(sim, name));
+		checked++;
 	}
-}
-
-static uint64_t preemptions(const struct scenario *scenario)
-{
-	return network_count(scenario, RSVP_COUNT_PREEMPTED) +
-	       network_count(scenario, RSVP_COUNT_SOFT_PREEMPTED);
+	return checked;
 }
 
 static void survive_one_failure(const struct scenario *scenario)
@@ -420,32 +330,25 @@ static void survive_one_failure(const struct scenario *scenario)
 	struct sim *sim = scenario->sim;
 	struct sim_port *port = busy_port(scenario);
 	struct failure failure = {};
-	const struct sim_tunnel *watched[MOST_FIRST_TUNNELS];
-	struct sim_tunnel *tunnel;
-	uint64_t failed_at, preempted, delay;
+	struct sim_tunnel *watched[MOST_FIRST_TUNNELS], *tunnel;
+	uint64_t failed_at = sim->now;
 	size_t count = 0;
 
-	if (one_in(sim, 3))
+	if (sim_one_in(sim, 3))
 		failure.router = port->far->router;
 	else
 		failure.link = port->link;
 	frr_each (sim_tunnel_list, &scenario->world->tunnels, tunnel)
-		if (has_ready_bypass(sim, tunnel, &failure))
+		if (has_ready_bypass(sim, tunnel, &failure)) {
+			tunnel->preemptions = 0;
 			watched[count++] = tunnel;
+		}
 
-	failed_at = sim->now;
-	delay = fail_once(scenario, port, &failure);
-	preempted = preemptions(scenario);
-
-	/* A tunnel that moves may rightly preempt one that was repaired. */
-	sim_run(sim, delay);
-	if (preemptions(scenario) == preempted)
-		check_survivors(scenario, watched, count, failed_at);
-	come_to_rest(sim, SECONDS(5));
-	if (preemptions(scenario) == preempted) {
-		check_survivors(scenario, watched, count, failed_at);
-		scenario->totals->survivors += count;
-	}
+	sim_run(sim, fail_once(scenario, port, &failure));
+	check_survivors(sim, watched, count, failed_at);
+	/* Long enough for a short refresh to time out, and a Hello session too. */
+	come_to_rest(sim, rsvp_lifetime(SHORT_REFRESH_MS) + SECONDS(5));
+	scenario->totals->survivors += check_survivors(sim, watched, count, failed_at);
 }
 
 /* Many failures. */
@@ -456,12 +359,13 @@ static void break_link(const struct scenario *scenario)
 	struct sim *sim = scenario->sim;
 	char name[SIM_TEXT_SIZE];
 
-	if (!notices_silence(scenario, port) || one_in(sim, 2))
+	if (!notices_silence(scenario, port) || sim_one_in(sim, 2))
 		sim_link_down(sim, link_name(port, name));
-	else if (one_in(sim, 2))
+	else if (sim_one_in(sim, 2))
 		sim_link_silent(sim, link_name(port, name));
 	else
-		sim_link_down_at_one_end(sim, link_name(one_in(sim, 2) ? port : port->far, name));
+		sim_link_down_at_one_end(sim,
+					 link_name(sim_one_in(sim, 2) ? port : port->far, name));
 }
 
 static void add_to_totals(const struct scenario *scenario, const struct sim_router *router)
@@ -474,13 +378,13 @@ static void break_router(const struct scenario *scenario, bool power)
 {
 	const struct sim_port *port = busy_port(scenario);
 	struct sim *sim = scenario->sim;
-	const struct sim_router *router = one_in(sim, 4) ? port->router : port->far->router;
+	const struct sim_router *router = sim_one_in(sim, 4) ? port->router : port->far->router;
 
 	if (!router->rsvp)
 		return;
 	add_to_totals(scenario, router);
 	if (power)
-		sim_node_down(sim, router->name, scenario->bfd && one_in(sim, 2));
+		sim_node_down(sim, router->name, scenario->bfd && sim_one_in(sim, 2));
 	else
 		sim_stop(sim, router->name);
 }
@@ -492,14 +396,14 @@ static void mend(const struct scenario *scenario, uint32_t odds, uint32_t daemon
 	char name[SIM_TEXT_SIZE];
 
 	for (size_t i = 0; i < scenario->world->link_count; i++)
-		if (scenario->world->links[i]->cut && one_in(sim, odds))
+		if (scenario->world->links[i]->cut && sim_one_in(sim, odds))
 			sim_link_up(sim, link_name(&scenario->world->links[i]->ends[0], name));
 	for (size_t i = 0; i < scenario->world->router_count; i++) {
 		const struct sim_router *router = scenario->world->routers[i];
 
-		if (router->unpowered && one_in(sim, odds))
+		if (router->unpowered && sim_one_in(sim, odds))
 			sim_node_up(sim, router->name);
-		else if (!router->unpowered && !router->rsvp && one_in(sim, daemon_odds))
+		else if (!router->unpowered && !router->rsvp && sim_one_in(sim, daemon_odds))
 			sim_start(sim, router->name);
 	}
 }
@@ -507,7 +411,8 @@ static void mend(const struct scenario *scenario, uint32_t odds, uint32_t daemon
 static void change_tunnel(const struct scenario *scenario, bool delete)
 {
 	struct sim *sim = scenario->sim;
-	const char *name = (one_in(sim, 3) ? any_tunnel(scenario) : scenario->victim)->config.name;
+	const char *name =
+		(sim_one_in(sim, 3) ? any_tunnel(scenario) : scenario->victim)->config.name;
 
 	if (delete)
 		sim_tunnel_delete(sim, name);
@@ -533,8 +438,10 @@ static void toggle_capability(const struct scenario *scenario)
 	struct sim *sim = scenario->sim;
 	const char *router = busy_port(scenario)->far->router->name;
 	struct rsvp_config *config = sim_config(sim, router);
-	bool *setting = one_in(sim, 2) ? &config->ri_rsvp : &config->summary_frr;
+	bool *setting = sim_one_in(sim, 2) ? &config->ri_rsvp : &config->summary_frr;
 
+	if (!sim_may_set_i_bit(&sim_router_named(sim, router)->habits))
+		setting = &config->summary_frr;
 	*setting = !*setting;
 	sim_note(sim, "%s turns %s %s", router,
 		 setting == &config->ri_rsvp ? "RI-RSVP" : "Summary FRR", *setting ? "on" : "off");
@@ -565,10 +472,11 @@ static void survive_many_failures(struct scenario *scenario)
 	static const uint32_t longest_pause[] = { 1, 5, 50, 1500, 15000, 45000 };
 	struct sim *sim = scenario->sim;
 
-	if (!one_in(sim, 3)) {
+	scenario->world->tears_may_be_lost = true;
+	if (!sim_one_in(sim, 3)) {
 		sim->loss_percent = sim_random(sim, 20);
 		sim->duplicate_percent = sim_random(sim, 10);
-		sim->jitter_ms = sim_random(sim, one_in(sim, 4) ? 700 : 20);
+		sim->jitter_ms = sim_random(sim, sim_one_in(sim, 4) ? 700 : 20);
 		sim_note(sim, "the network loses %u%%, duplicates %u%%, and has %u ms of jitter",
 			 sim->loss_percent, sim->duplicate_percent, sim->jitter_ms);
 	}
@@ -590,15 +498,18 @@ void scenario_run(struct sim *sim, struct scenario_totals *totals)
 {
 	struct scenario scenario = { .sim = sim, .world = sim->world, .totals = totals };
 
-	scenario.bfd = one_in(sim, 3);
-	scenario.crowded = one_in(sim, 3);
-	sim->install_delay_ms = one_in(sim, 2) ? sim_random(sim, 30) : 0;
+	scenario.bfd = sim_one_in(sim, 3);
+	scenario.crowded = sim_one_in(sim, 3);
+	sim->install_delay_ms = sim_one_in(sim, 2) ? sim_random(sim, 30) : 0;
 	sim->igp_delay_ms = 100 + sim_random(sim, 3000);
-	sim->shared_repair = one_in(sim, 2);
-	sim_note(sim, "BFD is %s; installing takes %u ms and the IGP %u ms",
-		 scenario.bfd ? "on" : "off", sim->install_delay_ms, sim->igp_delay_ms);
-	build_topology(&scenario);
-	configure_routers(&scenario);
+	sim->shared_repair = sim_one_in(sim, 2);
+	sim->ted = !sim_one_in(sim, 3);
+	sim->same_labels = sim_one_in(sim, 3);
+	sim_note(sim, "BFD is %s and the TE database %s; installing takes %u ms and the IGP %u ms",
+		 scenario.bfd ? "on" : "off", sim->ted ? "full" : "empty", sim->install_delay_ms,
+		 sim->igp_delay_ms);
+	random_topology(sim);
+	random_routers(sim, scenario.bfd);
 	for (uint32_t count = 2 + sim_random(sim, MOST_FIRST_TUNNELS - 1); count; count--)
 		add_tunnel(&scenario);
 	come_to_rest(sim, SECONDS(5));

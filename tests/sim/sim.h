@@ -22,7 +22,8 @@
  * SIM_TRACE=hellos with its Hellos.
  *
  * Router n (from 1, in order of first mention) has the IDs 10.255.0.n and 2001:db8:ff::n, and on
- * link k the addresses 10.k.0.n/24 and 2001:db8:k::n/64. Its interface to B is "toB".
+ * link k the addresses 10.k.0.n/24 and 2001:db8:k::n/64. Its interface to B is "toB". Its second
+ * loopback has 254 in place of 255.
  */
 #ifndef TESTS_SIM_SIM_H
 #define TESTS_SIM_SIM_H
@@ -57,7 +58,8 @@ struct sim {
 	bool ip_routes;		   /* default true; if not, only connected addresses have routes */
 	bool ted;		   /* default true; if not, set it before the first run */
 	bool shared_repair;	   /* what nexthop_failed() answers; default true */
-	bool tracing;		   /* default true */
+	bool same_labels; /* all routers count their labels from one number; set it first */
+	bool tracing;	  /* default true */
 
 	/* For each packet. Jitter reorders them. */
 	unsigned int loss_percent;
@@ -141,6 +143,31 @@ struct sim_port_config {
 struct sim_port_config *sim_port(struct sim *sim, const char *router, const char *toward);
 /* RFC 2205, 3209 and 4090 only: no Hello, refresh reduction, Summary FRR or RI-RSVP. */
 void sim_make_legacy(struct sim *sim, const char *router);
+
+/* What a correct router of another make may do. Its messages are translated on the wire. */
+struct sim_habits {
+	/* Its record in an RRO, in the letters of lsp/recorded.h, such as "nal". NULL: as ours. */
+	const char *rro_form;
+	bool no_rro_in_path;
+	bool hellos_with_ttl_1;
+	bool no_link_hellos;
+	/* It sets the I-bit, but repairs as RFC 4090 alone has it. */
+	bool no_ready_object;
+	/* To a PLR or merge point it writes from an address that no RRO or TE database has. */
+	bool uses_second_loopback;
+	/*
+	 * It forgets remote state once it has the backup (RFC 9705 4.2.4), takes a backup Path only
+	 * from a bypass (RFC 4090 6.4.3), and drops a sender that a shared Resv leaves out (RFC 2205
+	 * 3.1.4). It answers a Resv that it has not asked for with a ResvErr, and sends none itself.
+	 */
+	bool strict;
+};
+
+/* Such a router does not bundle or sign its messages. */
+struct sim_habits *sim_habits(struct sim *sim, const char *router);
+/* Each order of those addresses, or of some, with the way in before the way out and one label or more. */
+extern const char *const sim_rro_forms[];
+extern const size_t sim_rro_form_count;
 /* How many labels it may have at a time. */
 void sim_limit_labels(struct sim *sim, const char *router_name, size_t count);
 /* Whether its data plane refuses the labels that it allocates from now on. */

@@ -12,11 +12,13 @@
 /* As the head end sees them. */
 static uint8_t flags_of(struct sim *sim, const char *router)
 {
-	struct rsvp_bytes rro = lsp_downstream_route(sim_lsp(sim, "A", "T"));
+	struct recorded_route route =
+		lsp_downstream_routers(sim_rsvp(sim, "A"), sim_lsp(sim, "A", "T"));
 	struct recorded_hop hop;
 
-	rro = recorded_from(rro, sim_id(sim, router));
-	assert_true(recorded_hop_next(&rro, &hop));
+	do
+		assert_true(recorded_hop_next(&route, &hop));
+	while (!recorded_hop_is(&hop, sim_id(sim, router)));
 	return hop.flags;
 }
 

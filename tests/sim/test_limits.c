@@ -78,7 +78,7 @@ SIM_TEST(first_resv_with_too_long_an_rro_reserves_nothing)
 	assert_int_equal(sim_count(sim, RESV_OF_T("B", "A")), 0);
 }
 
-/* F sends D backups of T, each under another sender address. Gives one more, not yet sent. */
+/* A sends D backups of T, each under another sender address. Gives one more, not yet sent. */
 static struct rsvp_msg fill_with_backups(struct sim *sim, size_t count)
 {
 	struct rsvp_msg path;
@@ -89,14 +89,14 @@ static struct rsvp_msg fill_with_backups(struct sim *sim, size_t count)
 	path.has &= ~(RSVP_HAS_MESSAGE_ID | RSVP_HAS_ERO);
 	path.acks.len = 0;
 	path.attribute.flags &= ~RSVP_ATTR_LOCAL_PROTECTION;
-	path.hop = (struct rsvp_hop){ .addr = *sim_address(sim, "F", "D") };
-	/* F's engine knows nothing of these Paths, and would deny them. */
-	sim_drop(sim, .from = "F", .to = "D", .type = RSVP_MSG_RESV_ERR);
+	path.hop = (struct rsvp_hop){ .addr = *sim_id(sim, "A") };
+	/* A's engine knows nothing of these Paths, and would deny them. */
+	sim_drop(sim, .from = "D", .to = "A", .type = RSVP_MSG_RESV);
 
 	for (size_t i = 0; i <= count; i++) {
 		path.sender.addr.ip.addrbytes[1]++;
 		if (i < count)
-			sim_inject(sim, "F", "D", &path);
+			sim_inject_remote(sim, "A", "D", &path);
 	}
 	sim_run(sim, SECONDS(1));
 	assert_int_equal(sim_counter(sim, "D", MERGED), count);
@@ -108,15 +108,15 @@ SIM_TEST(ninth_path_of_an_lsp_is_refused_and_counted)
 	struct rsvp_msg path = fill_with_backups(sim, MERGED_PATHS - 1);
 	const struct rsvp_msg *error;
 
-	sim_inject(sim, "F", "D", &path);
+	sim_inject_remote(sim, "A", "D", &path);
 	sim_run(sim, SECONDS(1));
-	error = &sim_last(sim, .from = "D", .to = "F", .type = RSVP_MSG_PATH_ERR)->msg;
+	error = &sim_last(sim, .from = "D", .to = "A", .type = RSVP_MSG_PATH_ERR)->msg;
 	assert_int_equal(error->error.code, RSVP_ERR_POLICY);
 	assert_address_equal(&error->sender.addr, &path.sender.addr);
 	assert_int_equal(sim_counter(sim, "D", LIMIT_MERGED_PATHS), 1);
 
-	path.hop.addr = *sim_id(sim, "F");
-	sim_inject_remote(sim, "F", "D", &path);
+	path.hop.addr = *sim_id(sim, "B");
+	sim_inject_remote(sim, "B", "D", &path);
 	sim_run(sim, SECONDS(1));
 	assert_int_equal(sim_counter(sim, "D", LIMIT_MERGED_PATHS), 2);
 	assert_int_equal(sim_counter(sim, "D", MERGED), MERGED_PATHS - 1);

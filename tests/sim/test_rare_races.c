@@ -101,7 +101,7 @@ SIM_TEST(former_merge_point_lets_go_although_its_plr_has_fallen_back)
 	settle(sim);
 	sim_link_down(sim, "B-C");
 	sim_config(sim, "B")->ri_rsvp = false;
-	sim_run(sim, MINUTES(1));
+	sim_run(sim, FIRST_PROBE + SECONDS(1));
 
 	assert_int_equal(sim_counter(sim, "A", REMOTE_TEARS), 0);
 	assert_string_equal(sim_holders(sim, "T"), "A B D");
@@ -117,14 +117,16 @@ SIM_TEST(remote_message_over_an_unnumbered_link_is_answered_remotely)
 	sim_link_down(sim, "B-C");
 	sim_run(sim, SECONDS(5));
 
-	/* C no longer takes a Remote PathTear, and only its Resv can show that the LSP is gone. */
+	/* No PathTear gets to C, and only its Resv can show that the LSP is gone. */
 	sim_config(sim, "C")->ri_rsvp = false;
+	sim_drop(sim, .from = "B", .type = RSVP_MSG_PATH_TEAR);
 	sim_drop(sim, .from = "C", .type = RSVP_MSG_RESV);
 	sim_tunnel_delete(sim, "T");
 	sim_run(sim, 100);
 	assert_string_equal(sim_holders(sim, "T"), "C");
 
 	sim_clear_filters(sim);
+	sim_drop(sim, .from = "B", .type = RSVP_MSG_PATH_TEAR);
 	sim_run(sim, SECONDS(5));
 	assert_string_equal(sim_holders(sim, "T"), "");
 }
@@ -191,6 +193,18 @@ SIM_TEST(router_that_merges_a_backup_which_goes_elsewhere_is_refused)
 	assert_int_equal(sim_first(sim, .to = "C", .type = RSVP_MSG_RESV_ERR)->msg.error.code,
 			 RSVP_ERR_NO_SENDER);
 	assert_string_equal(sim_path(sim, "T"), "A B F D");
+}
+
+SIM_TEST(first_resv_that_its_tear_has_overtaken_sets_nothing_up)
+{
+	line_of_three(sim);
+	sim_delay(sim, 200, RESV_OF_T("B", "A"));
+	sim_drop(sim, .from = "B", .type = RSVP_MSG_PATH_ERR);
+	sim_run(sim, 150);
+	assert_true(sim_lsp(sim, "B", "T")->up);
+	sim_link_down(sim, "B-C");
+	sim_run(sim, 200);
+	assert_false(sim_tunnel_status(sim, "T").up);
 }
 
 SIM_MAIN

@@ -33,7 +33,7 @@ SIM_TEST(remote_tear_spares_the_backup_of_another_plr)
 
 	sim_link_down(sim, "A-B");
 	sim_run(sim, MINUTES(1));
-	assert_string_equal(tears(sim, "B", "C"), "remote");
+	assert_string_equal(tears(sim, "B", "C"), "remote backup");
 	assert_string_equal(sim_holders(sim, "T"), "Z A C D");
 	assert_never_torn(sim, "Z A E C D");
 }

@@ -11,7 +11,7 @@ static bool resv_records(struct sim *sim, const struct sim_message *resv, const 
 	struct rsvp_flow flow;
 
 	assert_true(rsvp_flow_next(&iter, &flow));
-	return recorded_from(flow.rro, sim_id(sim, router)).len;
+	return recorded_names(&(struct recorded_route){ .rro = flow.rro }, sim_id(sim, router));
 }
 
 SIM_TEST(figure_1_has_the_plrs_and_merge_points_of_section_3)
@@ -123,7 +123,7 @@ SIM_TEST(example_4_5_teardown_during_repair_sends_a_remote_tear)
 	sim_tunnel_delete(sim, "T");
 	sim_run(sim, 100);
 	assert_string_equal(tears(sim, "A", "B"), "normal");
-	assert_string_equal(tears(sim, "B", "D"), "remote");
+	assert_string_equal(tears(sim, "B", "D"), "remote backup");
 	tear = sim_first(sim, .from = "B", .to = "D", .type = RSVP_MSG_PATH_TEAR, .tunnel = "T");
 	assert_address_equal(&tear->packet.destination, sim_id(sim, "D"));
 	assert_address_equal(&tear->msg.hop.addr, sim_id(sim, "B"));

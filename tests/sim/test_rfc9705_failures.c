@@ -143,6 +143,7 @@ SIM_TEST(router_that_is_no_merge_point_sends_a_conditional_tear_when_its_neighbo
 SIM_TEST(tear_is_normal_without_node_protection)
 {
 	link_protected_line(sim);
+	sim_tunnel_config(sim, "T")->protection = TUNNEL_PROTECT_NONE;
 	settle(sim);
 	sim_link_down(sim, "A-B");
 	sim_run(sim, AT_ONCE);

@@ -207,7 +207,8 @@ SIM_TEST(link_protection_makes_the_next_hop_an_lp_mp)
 	sim_run(sim, SECONDS(5));
 	assert_int_equal(protection_at(sim, "C", "T").mp_roles, MP_LINK);
 	assert_int_equal(protection_at(sim, "D", "T").mp_roles, 0);
-	assert_refreshes(sim, "LLL", "LLL");
+	/* 4.2.3: A and C name no bypass. */
+	assert_refreshes(sim, "LLL", "sLs");
 }
 
 SIM_TEST(no_merge_point_without_the_ready_object)

@@ -216,7 +216,7 @@ static void send_backup_to_d(struct sim *sim, const char *from)
 	path.hop = (struct rsvp_hop){ .addr = *sim_id(sim, from) };
 	path.sender.addr = *sim_id(sim, from);
 	/* The router's engine knows nothing of this Path, and would deny it. */
-	sim_drop(sim, .from = from, .to = "D", .type = RSVP_MSG_RESV_ERR);
+	sim_drop(sim, .from = "D", .to = from, .type = RSVP_MSG_RESV, .where = is_remote);
 	sim_inject_remote(sim, from, "D", &path);
 	sim_run(sim, SECONDS(1));
 }
@@ -247,9 +247,9 @@ SIM_TEST(remote_tear_from_a_router_that_is_not_the_plr_changes_nothing)
 	assert_t_untouched(sim);
 	assert_int_equal(sim_counter(sim, "D", WRONG_NEIGHBOR), 1);
 
-	/* A backup Path does not make it one: it takes back that Path, and no more. */
+	/* A backup Path does not make it one: F is not upstream, so it is not merged. */
 	send_backup_to_d(sim, "F");
-	assert_int_equal(paths_at_d(sim), 2);
+	assert_int_equal(paths_at_d(sim), 1);
 	send_remote_tear_to_d(sim, "F");
 	assert_t_untouched(sim);
 }

@@ -84,12 +84,12 @@ SIM_TEST(resv_records_each_router_with_its_node_id_and_label)
 {
 	static const char *const routers[] = { "B", "C", "D" }, *const before[] = { "A", "B", "C" };
 	struct recorded_hop hop;
-	struct rsvp_bytes rro;
+	struct recorded_route rro;
 
 	figure_1(sim);
 	settle(sim);
 
-	rro = lsp_downstream_route(sim_lsp(sim, "A", "T"));
+	rro = lsp_downstream_routers(sim_rsvp(sim, "A"), sim_lsp(sim, "A", "T"));
 	for (size_t i = 0; i < array_size(routers); i++) {
 		assert_true(recorded_hop_next(&rro, &hop));
 		assert_address_equal(&hop.node_id, sim_id(sim, routers[i]));
@@ -204,7 +204,7 @@ static bool has_two_flows(const struct sim_message *message)
 	return count == 2;
 }
 
-SIM_TEST(shared_reservation_toward_a_legacy_router_names_both_senders)
+SIM_TEST(shared_reservation_names_both_senders_with_or_without_refresh_reduction)
 {
 	line_of_three(sim);
 	sim_make_legacy(sim, "A");
@@ -213,8 +213,7 @@ SIM_TEST(shared_reservation_toward_a_legacy_router_names_both_senders)
 	sim_tunnel_config(sim, "T")->constraints.bandwidth = 1000000;
 	sim_run(sim, SECONDS(10));
 	assert_true(sim_count(sim, .to = "A", .type = RSVP_MSG_RESV, .where = has_two_flows) > 0);
-	assert_int_equal(sim_count(sim, .to = "B", .type = RSVP_MSG_RESV, .where = has_two_flows),
-			 0);
+	assert_true(sim_count(sim, .to = "B", .type = RSVP_MSG_RESV, .where = has_two_flows) > 0);
 	assert_at_rest(sim);
 }
 

@@ -6,6 +6,7 @@
 
 #define DEFAULT_METRIC 10
 #define ROUTER_ID_NETWORK 255
+#define SECOND_LOOPBACK_NETWORK 254
 
 /* 10.network.0.host and 2001:db8:network::host */
 static void make_addresses(struct ipaddr addresses[RSVP_FAMILIES], size_t network, size_t host)
@@ -30,7 +31,8 @@ struct sim_router *sim_owner(struct sim *sim, const struct ipaddr *addr, struct 
 	*port = NULL;
 	if (host < 1 || host > world->router_count)
 		return NULL;
-	if (ipaddr_is_same(addr, &world->routers[host - 1]->id[family]))
+	if (ipaddr_is_same(addr, &world->routers[host - 1]->id[family]) ||
+	    ipaddr_is_same(addr, &world->routers[host - 1]->second_loopback[family]))
 		return world->routers[host - 1];
 	if (network < 1 || network > world->link_count)
 		return NULL;
@@ -64,6 +66,7 @@ static struct sim_router *get_router(struct sim *sim, const char *name)
 	router->wants_start = true;
 	strlcpy(router->name, name, sizeof(router->name));
 	make_addresses(router->id, ROUTER_ID_NETWORK, router->index + 1);
+	make_addresses(router->second_loopback, SECOND_LOOPBACK_NETWORK, router->index + 1);
 	rsvp_config_defaults(&router->config);
 	tunnel_settings_defaults(&router->tunnel_settings);
 	sim_dataplane_init(router);

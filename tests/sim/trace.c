@@ -152,9 +152,10 @@ static const char *who(struct sim *sim, const struct ipaddr *addr)
 static void print_route(struct sim *sim, struct rsvp_bytes rro)
 {
 	const char *joint = " rro ";
+	struct recorded_route route = { .rro = rro, .labeled = true };
 	struct recorded_hop hop;
 
-	for (; recorded_hop_next(&rro, &hop); joint = ",")
+	for (; recorded_hop_next(&route, &hop); joint = ",")
 		printf("%s%s%s%s%s", joint, who(sim, &hop.addr),
 		       hop.flags & RSVP_RRO_PROTECTION_AVAILABLE ? "+" : "",
 		       hop.flags & RSVP_RRO_NODE_PROTECTION ? "+" : "",

@@ -83,12 +83,15 @@ struct sim_router {
 	size_t index;
 	char name[SIM_NAME_SIZE];
 	struct ipaddr id[RSVP_FAMILIES];
+	struct ipaddr second_loopback[RSVP_FAMILIES];
 	struct sim_port *ports[SIM_MAX_PORTS];
 	size_t port_count;
 
 	struct rsvp_config config;
 	struct tunnel_settings tunnel_settings;
 	bool config_changed;
+	bool foreign;
+	struct sim_habits habits;
 
 	struct rsvp *rsvp; /* NULL unless it runs */
 	bool wants_start;
@@ -125,6 +128,7 @@ struct sim_tunnel {
 	struct explicit_path_config path;
 	struct tunnel_hop *hops;
 	bool changed;
+	size_t preemptions;
 	bool deleted; /* it stays, so that its messages and remains can be looked for */
 };
 
@@ -150,6 +154,8 @@ struct sim_world {
 	struct sim_tunnel_names_head tunnel_names;
 	struct sim_tunnel_list_head tunnels;
 	bool tunnels_changed;
+	/* Messages have been lost along with links or routers. See invariants.h. */
+	bool tears_may_be_lost;
 
 	struct sim_filter filters[SIM_MAX_FILTERS];
 	size_t filter_count;
@@ -225,6 +231,13 @@ bool sim_travel(struct sim_journey *journey, const struct rsvp_nexthop *via);
 
 /* network.c */
 void sim_send(void *router, const struct rsvp_packet *packet);
+
+/* foreign.c */
+/* Gives the packet as that router would send it, valid until the next call. False if it would not. */
+bool sim_foreign_send(struct sim_router *router, struct rsvp_packet *packet);
+/* `tunneled`: it has come through a bypass, or over one link as it would in a bypass. */
+void sim_foreign_receive(struct sim_router *router, const struct rsvp_packet *packet,
+			 bool tunneled);
 
 /* tunnels.c */
 void sim_tunnels_init(struct sim *sim);

@@ -5,6 +5,7 @@ The LSPs run A-B-C-D, as in RFC 9705 figure 1. B protects them from the loss of 
 """
 
 import re
+import signal
 import time
 from collections import Counter
 from contextlib import contextmanager
@@ -440,6 +441,23 @@ def expect_traffic_survives(network, break_something, detection_ms=0):
 @pytest.mark.parametrize("failure", FAILURES)
 def test_traffic_moves_to_the_bypass(network, failure):
     expect_traffic_survives(network, lambda: fail(network, failure))
+
+
+@pytest.mark.forwarding
+@pytest.mark.parametrize("name", "BD", ids=["plr", "merge-point"])
+def test_graceful_restart_under_repair_loses_no_packet(network, name):
+    router = network[name]
+    router.configure("mpls rsvp\n graceful-restart\n graceful-restart recovery-time 6")
+    fail(network, "link")
+    expect_repaired(network)
+    with traffic_in_both_families(network, "A", "D", PER_FAMILY) as streams:
+        router.restart_daemon("rsvpd", signal.SIGKILL)
+        expect_json(router, "show mpls rsvp summary", {"gracefulRestart": "recovering"})
+        expect_json(router, "show mpls rsvp summary", {"gracefulRestart": "ready"})
+        assert protection_at_b(network) == {"in-use": LSPS}
+        expect_lsps(network["D"], egress=LSPS + BYPASSES)
+        expect_no_loss(*streams)
+    router.configure("mpls rsvp\n no graceful-restart recovery-time\n no graceful-restart")
 
 
 @pytest.mark.forwarding

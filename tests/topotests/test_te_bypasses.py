@@ -31,6 +31,7 @@ from labkit.topology import Topology
 TOPOLOGY = Topology("A-B B-C B-E C-D C-E D-E")
 C, D = TOPOLOGY.loopback("C"), TOPOLOGY.loopback("D")
 LINKS = {port: {"teMetric": 20} for port in ("B-E", "E-C", "E-D")}
+LINKS["E-C"]["adminGroups"] = 0x1
 SETTINGS = {
     "B": " interface B-E\n  bandwidth 4g\n exit",
     "E": " interface E-C\n  bandwidth 2g\n exit",
@@ -120,6 +121,13 @@ def test_bypass_avoids_the_srlgs_of_the_protected_link_where_it_can(network, tun
             bypass = expect_bypass(network, hops=LONG, reroutes=0, protectedLsps=1)
             expect_protection(network, "T", bypass)
         expect_bypass(network, hops=SHORT, reroutes=1, protectedLsps=1)
+
+
+def test_bypass_keeps_to_the_affinities_of_a_tunnel_that_asks_for_it(network, tunnel):
+    tunnel("T", "protection link", "affinity exclude-any 0x1")
+    expect_protection(network, "T", expect_bypass(network, hops=SHORT, protectedLsps=1))
+    tunnel("T", "protection link affinity")
+    expect_protection(network, "T", expect_bypass(network, hops=LONG, protectedLsps=1))
 
 
 def test_bypass_moves_when_the_igp_reports_a_cheaper_path(network, tunnel):
