@@ -13,7 +13,8 @@
 #define MOST_LINK_ADDRESSES 3 /* in, out, and a node ID that lacks its flag (RFC 4561 3) */
 #define ERO_WINDOW 8
 #define NO_HOP UINT8_MAX
-#define IMPOSSIBLE UINT8_MAX
+#define UNWEIGHED UINT8_MAX
+#define IMPOSSIBLE (UINT8_MAX - 1)
 #define ODDITY_OF_NO_LABEL 4
 
 /* Evidence that contradicts itself is given up, step by step. */
@@ -55,7 +56,6 @@ struct puzzle {
 
 	/* How odd the likeliest reading is from a position to the end. */
 	uint8_t oddity[READINGS_WINDOW + 1][ERO_WINDOW + 1];
-	bool weighed[READINGS_WINDOW + 1][ERO_WINDOW + 1];
 };
 
 struct position {
@@ -406,7 +406,7 @@ static unsigned int weigh(struct puzzle *puzzle, struct position from, struct ru
 
 	if (from.entry == puzzle->readings->count)
 		return 0;
-	if (puzzle->weighed[from.entry][from.hop] && !likeliest)
+	if (puzzle->oddity[from.entry][from.hop] != UNWEIGHED && !likeliest)
 		return puzzle->oddity[from.entry][from.hop];
 	for (size_t end = from.entry + 1; end <= furthest_end(puzzle, from); end++) {
 		unsigned int oddity;
@@ -420,7 +420,6 @@ static unsigned int weigh(struct puzzle *puzzle, struct position from, struct ru
 		if (likeliest)
 			*likeliest = run;
 	}
-	puzzle->weighed[from.entry][from.hop] = true;
 	puzzle->oddity[from.entry][from.hop] = least;
 	return least;
 }
@@ -477,7 +476,7 @@ static bool solve(struct puzzle *puzzle)
 				   puzzle->first_label_at == SIZE_MAX;
 	struct run first, run;
 
-	memset(puzzle->weighed, 0, sizeof(puzzle->weighed));
+	memset(puzzle->oddity, UNWEIGHED, sizeof(puzzle->oddity));
 	if (may_start_at_second && weigh(puzzle, START_AT_SECOND, NULL) == IMPOSSIBLE)
 		may_start_at_second = false;
 	if (weigh(puzzle, START, &first) == IMPOSSIBLE) {

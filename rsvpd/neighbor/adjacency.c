@@ -27,7 +27,8 @@ struct peer *node_link_peer(struct node *node)
 			continue;
 		if (hello_healthy(&peer->hello))
 			return peer;
-		if (!doubtful)
+		/* Without Hellos of its own, a link is known to work by those of the node. */
+		if (!doubtful || peer->ifindex == node->heard_on)
 			doubtful = peer;
 	}
 	return doubtful;

@@ -164,7 +164,7 @@ struct sim_habits {
 };
 
 /* Such a router does not bundle or sign its messages. */
-struct sim_habits *sim_habits(struct sim *sim, const char *router);
+struct sim_habits *sim_habits(struct sim *sim, const char *name);
 /* Each order of those addresses, or of some, with the way in before the way out and one label or more. */
 extern const char *const sim_rro_forms[];
 extern const size_t sim_rro_form_count;

@@ -230,7 +230,7 @@ const struct rsvp_nexthop *sim_nexthop_in_use(const struct sim_router *router,
 bool sim_travel(struct sim_journey *journey, const struct rsvp_nexthop *via);
 
 /* network.c */
-void sim_send(void *router, const struct rsvp_packet *packet);
+void sim_send(void *arg, const struct rsvp_packet *packet);
 
 /* foreign.c */
 /* Gives the packet as that router would send it, valid until the next call. False if it would not. */
