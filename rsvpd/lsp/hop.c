@@ -173,6 +173,13 @@ void lsp_nhop_abandon(struct rsvp *rsvp, struct lsp_nhop *nhop)
 	held_state_clear(rsvp, &nhop->resv_state, NULL);
 }
 
+void lsp_nhop_resume(struct rsvp *rsvp, struct lsp_nhop *nhop)
+{
+	if (nhop->ignored_resv)
+		held_state_request(rsvp, &nhop->resv_state, RSVP_NEVER);
+	nhop->lost = nhop->ignored_resv = false;
+}
+
 void lsp_nhop_close(struct rsvp *rsvp, struct lsp_nhop *nhop)
 {
 	struct rsvp_neighbor *replier = nhop->resv_state.neighbor;

@@ -30,6 +30,8 @@ void lsp_follow_own_path(struct lsp *lsp);
 
 void lsp_nhop_open(struct rsvp *rsvp, struct lsp *lsp, struct lsp_nhop *nhop,
 		   struct rsvp_neighbor *neighbor);
+/* After lsp_nhop_abandon(): it gets the Path again. */
+void lsp_nhop_resume(struct rsvp *rsvp, struct lsp_nhop *nhop);
 void lsp_nhop_close(struct rsvp *rsvp, struct lsp_nhop *nhop);
 /* The Resv may come from another address than the Path goes to, so these hold that neighbour. */
 void lsp_nhop_accept(struct rsvp *rsvp, struct lsp_nhop *nhop, const struct rsvp_rx *rx);

@@ -89,9 +89,10 @@ struct lsp_nhop {
 	uint16_t recoveries_seen;
 	uint8_t refresh_reason; /* enum lsp_refresh_reason, of the Path */
 	bool lost : 1;		/* nothing is sent to it */
-	bool pops : 1;		/* its label is explicit null, but it means implicit null */
-	bool shares_resv : 1;	/* its last Resv named other senders too */
-	bool restarting : 1;	/* its Path carries RECOVERY_LABEL (RFC 3473 9.5.3) */
+	bool ignored_resv : 1; /* ... and it has sent a Resv meanwhile, which it takes us to have */
+	bool pops : 1;	       /* its label is explicit null, but it means implicit null */
+	bool shares_resv : 1;  /* its last Resv named other senders too */
+	bool restarting : 1;   /* its Path carries RECOVERY_LABEL (RFC 3473 9.5.3) */
 	bool told_rro_too_large : 1;
 };
 

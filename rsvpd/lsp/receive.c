@@ -129,6 +129,7 @@ static void receive_path_tear(struct rsvp *rsvp, const struct rsvp_rx *rx,
 		return;
 	fate = fate_on_tear(rsvp, phop, rx->msg);
 	if (fate == LSP_ORPHAN_TEAR) {
+		held_state_check_tear(rsvp, &phop->path_state, rx);
 		remove_phop(rsvp, phop);
 		return;
 	}
@@ -153,6 +154,7 @@ static void receive_resv_tear(struct rsvp *rsvp, const struct rsvp_rx *rx,
 	/* It may have overtaken the first Resv, which must then count as older. */
 	if (!nhop->resv_state.neighbor)
 		lsp_nhop_accept(rsvp, nhop, rx);
+	held_state_check_tear(rsvp, &nhop->resv_state, rx);
 	lsp_remove_reservation(rsvp, nhop, rx);
 }
 

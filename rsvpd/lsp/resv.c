@@ -255,8 +255,13 @@ void lsp_receive_resv_flow(struct rsvp *rsvp, const struct rsvp_rx *rx,
 		answer_unmatched(rsvp, rx, flow, known);
 		return;
 	}
-	if (nhop->lost || held_state_order(rsvp, &nhop->resv_state, rx) == HELD_OLDER)
+	if (held_state_order(rsvp, &nhop->resv_state, rx) == HELD_OLDER)
 		return;
+	if (nhop->lost) {
+		held_state_clear(rsvp, &nhop->resv_state, rx);
+		nhop->ignored_resv = true;
+		return;
+	}
 	if (!may_revert(rsvp, nhop)) {
 		lsp_abort_reversion(rsvp, nhop->lsp);
 		return;

@@ -227,6 +227,12 @@ void held_state_request(struct rsvp *rsvp, struct held_state *state, uint64_t li
 			  (struct rsvp_message_id){ .epoch = state->epoch, .id = state->id });
 }
 
+void held_state_check_tear(struct rsvp *rsvp, struct held_state *state, const struct rsvp_rx *tear)
+{
+	if (!message_id_in(tear) && state->ordered)
+		held_state_request(rsvp, state, RSVP_NEVER);
+}
+
 void held_drop_early_ids(struct rsvp *rsvp, struct peer *peer)
 {
 	rsvp_timer_stop(rsvp, &peer->early_ids_timer);

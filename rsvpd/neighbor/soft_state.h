@@ -114,6 +114,8 @@ void held_state_adopt(struct rsvp *rsvp, struct held_state *state, struct rsvp_n
 void held_state_doubt(struct rsvp *rsvp, struct held_state *state, uint64_t lifetime_ms);
 /* The same, and asks for that message with a NACK (RFC 2961 5.4). */
 void held_state_request(struct rsvp *rsvp, struct held_state *state, uint64_t lifetime_ms);
+/* A tear without MESSAGE_ID may be older than the state. If so, a NACK brings the state back. */
+void held_state_check_tear(struct rsvp *rsvp, struct held_state *state, const struct rsvp_rx *tear);
 /* Ends it, but remembers the order, so that what was sent before `tear` (or NULL) stays older. */
 void held_state_clear(struct rsvp *rsvp, struct held_state *state, const struct rsvp_rx *tear);
 /* Ends it and forgets the neighbour. Required before it is freed. */

@@ -79,6 +79,7 @@ void mp_egress_changed(struct rsvp *rsvp, struct lsp *lsp, bool going);
 bool mp_is_address_of_plr(struct rsvp *rsvp, const struct lsp *lsp, const struct ipaddr *addr);
 /* Whether an LSP from this address ends here, and asks for no protection. */
 bool mp_may_have_bypass_from(struct rsvp *rsvp, const struct ipaddr *source);
+bool mp_may_have_any_bypass(const struct rsvp *rsvp);
 void mp_adjacency_changed(struct rsvp *rsvp, const struct rsvp_adjacency *adjacency);
 /* Whether a group that this PLR has activated still has LSPs to merge. */
 bool mp_merging_from(struct rsvp *rsvp, const struct rsvp_neighbor *plr);

@@ -89,6 +89,11 @@ bool mp_may_have_bypass_from(struct rsvp *rsvp, const struct ipaddr *source)
 	return plr && lsp_queue_count(&plr->bypasses);
 }
 
+bool mp_may_have_any_bypass(const struct rsvp *rsvp)
+{
+	return mp_plrs_count(&rsvp->protect->mp_plrs);
+}
+
 static bool starts_at(struct recorded_route route, const struct ipaddr *addr)
 {
 	struct recorded_hop hop;

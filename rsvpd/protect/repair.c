@@ -240,7 +240,7 @@ unsigned int plr_update_repair(struct rsvp *rsvp, struct lsp *lsp)
 	if (plr->reversion_round != link->reversion_round) {
 		plr->reversion_round = link->reversion_round;
 		if (link->peer->neighbor->alive)
-			lsp->nhop.lost = false;
+			lsp_nhop_resume(rsvp, &lsp->nhop);
 	}
 
 	if (plr->noticed || plr->group->state != PLR_GROUP_ACTIVE)

@@ -130,9 +130,10 @@ static bool pphop_may_repair(struct rsvp *rsvp, const struct lsp_phop *phop)
 	if (phop->refresh_reason != LSP_REFRESH_PPHOP_LACKS_RI)
 		return false;
 	recorded_nearest(&route, hops);
-	return !lsp_node_of(rsvp, &hops[1], &node_id) ||
-	       recorded_places(&route, &node_id, NULL) != RECORDED_SECOND ||
-	       mp_may_have_bypass_from(rsvp, &node_id);
+	if (!lsp_node_of(rsvp, &hops[1], &node_id) ||
+	    recorded_places(&route, &node_id, NULL) != RECORDED_SECOND)
+		return mp_may_have_any_bypass(rsvp);
+	return mp_may_have_bypass_from(rsvp, &node_id);
 }
 
 /* 4.3, and RFC 4090 7.2 wherever a router upstream may not be taking part. */

@@ -213,6 +213,19 @@ SIM_TEST(router_before_the_previous_hop_with_no_ready_object_is_waited_for)
 	assert_repair_lasts(sim, "A E C D");
 }
 
+SIM_TEST(router_before_the_previous_hop_is_not_waited_for_if_it_has_no_lsp_to_us)
+{
+	sim->ted = false;
+	sim_topology(sim, "A-B B-C C-D B-F F-D");
+	without_automatic_bypasses(sim);
+	sim_tunnel(sim, "T", "A B C D")->protection = TUNNEL_PROTECT_NODE;
+	sim_bypass(sim, "BFD", "B F D", "C");
+	settle(sim);
+	sim_link_down(sim, "B-C");
+	sim_run(sim, 100);
+	assert_string_equal(tears(sim, "C", "D"), "conditional");
+}
+
 SIM_TEST(conditional_tear_spares_an_lsp_whose_plr_the_path_does_not_record)
 {
 	figure_1(sim);

@@ -207,4 +207,31 @@ SIM_TEST(first_resv_that_its_tear_has_overtaken_sets_nothing_up)
 	assert_false(sim_tunnel_status(sim, "T").up);
 }
 
+SIM_TEST(path_comes_again_after_a_late_tear_that_has_no_message_id)
+{
+	struct rsvp_msg tear;
+
+	line_of_three(sim);
+	sim_run(sim, SECONDS(5));
+	tear = sim_last(sim, PATH_OF_T("B", "C"))->msg;
+	tear.type = RSVP_MSG_PATH_TEAR;
+	tear.has &= RSVP_HAS_SESSION | RSVP_HAS_HOP | RSVP_HAS_SENDER | RSVP_HAS_TSPEC;
+	tear.acks.len = 0;
+	sim_inject(sim, "B", "C", &tear);
+	sim_run(sim, 100);
+	assert_string_equal(sim_holders(sim, "T"), "A B C");
+}
+
+SIM_TEST(reversion_asks_for_a_resv_that_came_while_its_sender_was_lost)
+{
+	link_protected_line(sim);
+	sim_habits(sim, "C")->no_link_hellos = true;
+	settle(sim);
+	sim_link_down_at_one_end(sim, "B-C");
+	sim_run(sim, 50);
+	sim_link_up(sim, "B-C");
+	sim_run(sim, SECONDS(15));
+	assert_int_equal(sim_counter(sim, "B", REVERTED), 1);
+}
+
 SIM_MAIN

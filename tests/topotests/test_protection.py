@@ -454,7 +454,7 @@ def test_graceful_restart_under_repair_loses_no_packet(network, name):
         router.restart_daemon("rsvpd", signal.SIGKILL)
         expect_json(router, "show mpls rsvp summary", {"gracefulRestart": "recovering"})
         expect_json(router, "show mpls rsvp summary", {"gracefulRestart": "ready"})
-        assert protection_at_b(network) == {"in-use": LSPS}
+        eventually(lambda: protection_at_b(network) == {"in-use": LSPS})
         expect_lsps(network["D"], egress=LSPS + BYPASSES)
         expect_no_loss(*streams)
     router.configure("mpls rsvp\n no graceful-restart recovery-time\n no graceful-restart")

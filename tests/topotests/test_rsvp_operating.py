@@ -161,8 +161,9 @@ def test_lsp_detail_tells_of_protection_refresh_and_events(network):
     (bypass,) = network["B"].json("show mpls rsvp bypass")["bypasses"]
     (group,) = network["B"].json("show mpls rsvp summary-frr")["groups"]
     refresh = "State: up Refresh: Sent: 1200 s Reason: RI-RSVP is in use Received: 1200 s"
+    no_bypass = "State: up Refresh: Sent: 30 s Reason: the previous hop has named no bypass"
     for pattern in (
-        f"Upstream hops: Address: {TOPOLOGY.address('A-B')} Interface: B-A {refresh}",
+        f"Upstream hops: Address: {TOPOLOGY.address('A-B')} Interface: B-A {no_bypass}",
         f"Downstream hop: Address: {TOPOLOGY.address('C-B')} Interface: B-C {refresh}",
         f"Bypass: {re.escape(bypass['name'])} Protects: link In use: no",
         f"Merge point: {TAIL} Merge label: 3 Group: {group['id']} Summary FRR: yes",
