@@ -371,9 +371,10 @@ void lsp_expired(struct rsvp *rsvp, struct held_state *state)
 	}
 
 	nhop = container_of(state, struct lsp_nhop, resv_state);
-	/* Summary FRR never tells us the merge point's R, which may be longer than we took it to be. */
+	/* After Summary FRR, the merge point may only be slower to refresh than we took it to be. */
 	if (lsp_nhop_is_backup(nhop) && nhop->lsp->backup->inherited &&
-	    nhop->lsp->backup->confirmed && !nhop->lsp->backup->resv_requested) {
+	    (nhop->lsp->backup->confirmed || state->ordered) &&
+	    !nhop->lsp->backup->resv_requested) {
 		nhop->lsp->backup->resv_requested = true;
 		lsp_request_resv(rsvp, nhop);
 		return;

@@ -147,6 +147,10 @@ void held_state_adopt(struct rsvp *rsvp, struct held_state *state, struct rsvp_n
 {
 	take(rsvp, state, neighbor, refresh_ms, message_id);
 	state->unconfirmed = true;
+	/* A merge point confirms at once. One that does not may lack the LSP. */
+	if (state->type == RSVP_MSG_RESV)
+		rsvp_timer_start(rsvp, &state->timer, on_timeout,
+				 rsvp_lifetime(MIN(refresh_ms, rsvp->config.refresh_ms)));
 }
 
 void held_state_doubt(struct rsvp *rsvp, struct held_state *state, uint64_t lifetime_ms)

@@ -68,7 +68,7 @@ size_t ways_to_node(struct rsvp *rsvp, const struct ipaddr *node_id, struct way 
 	base.source = *source;
 
 	/* A link that has failed silently looks as good as any once its Hello session is forgotten. */
-	if (direct && direct->heard_at >= direct->lost_at)
+	if (direct && direct->heard_at && direct->heard_at >= direct->lost_at)
 		add_link(rsvp, ways, &count, &base, direct);
 	if (!rsvp->ops->route_lookup(rsvp->ops_arg, node_id, &route))
 		route = (struct rsvp_nexthop){};

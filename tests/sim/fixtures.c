@@ -56,6 +56,11 @@ void withhold_backup_signalling(struct sim *sim, const char *plr)
 	sim_drop(sim, .from = plr, .where = signals_backup);
 }
 
+void make_patient(struct sim *sim, const char *plr)
+{
+	sim_config(sim, plr)->refresh_ms = SECONDS(100);
+}
+
 void add_tunnels(struct sim *sim, const char *prefix, size_t count, const char *path,
 		 enum tunnel_protection protection)
 {

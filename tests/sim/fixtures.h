@@ -35,6 +35,8 @@ void figure_1(struct sim *sim);
 void link_protected_line(struct sim *sim);
 /* Nothing that a PLR sends to set up its backups gets through. */
 void withhold_backup_signalling(struct sim *sim, const char *plr);
+/* As a PLR it waits a quarter of an hour for its merge point to answer. */
+void make_patient(struct sim *sim, const char *plr);
 /* Tunnels named by `prefix` and a number from 0. */
 void add_tunnels(struct sim *sim, const char *prefix, size_t count, const char *path,
 		 enum tunnel_protection protection);

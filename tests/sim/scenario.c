@@ -173,13 +173,17 @@ static void refresh_network(const struct scenario *scenario, bool long_ones)
 /* A NACK would show that two neighbours disagree, and had to wait for a long refresh to learn it. */
 static void refresh_finds_nothing_amiss(const struct scenario *scenario)
 {
-	uint64_t nacks;
+	uint64_t nacks, preempted;
 
 	/* The short ones go first, and so stay out of it: LSPs that share a Resv cause a NACK. */
 	refresh_network(scenario, false);
-	nacks = network_count(scenario, RSVP_COUNT_NACKS_SENT);
-	sim_note(scenario->sim, "the long refreshes are brought forward");
-	refresh_network(scenario, true);
+	/* So does a refresh that crosses the tear of a preempted LSP. */
+	do {
+		nacks = network_count(scenario, RSVP_COUNT_NACKS_SENT);
+		preempted = network_count(scenario, RSVP_COUNT_PREEMPTED);
+		sim_note(scenario->sim, "the long refreshes are brought forward");
+		refresh_network(scenario, true);
+	} while (network_count(scenario, RSVP_COUNT_PREEMPTED) != preempted);
 	if (network_count(scenario, RSVP_COUNT_NACKS_SENT) != nacks)
 		sim_fail(scenario->sim, "out of step: a refresh names state that is not there");
 }

@@ -330,6 +330,18 @@ SIM_TEST(merge_point_may_refresh_the_resv_of_a_summary_less_often_than_the_next_
 	assert_string_equal(sim_path(sim, "T"), "A B E C D");
 }
 
+SIM_TEST(summary_that_the_merge_point_never_confirms_is_not_believed_for_long)
+{
+	link_protected_line(sim);
+	settle(sim);
+	sim_drop(sim, .from = "C", .to = "B", .type = RSVP_MSG_SREFRESH);
+	sim_drop(sim, .from = "C", .to = "B", .type = RSVP_MSG_ACK);
+	sim_drop(sim, RESV_OF_T("C", "B"));
+	sim_link_down(sim, "B-C");
+	sim_run(sim, 2 * rsvp_lifetime(SHORT_REFRESH) + SECONDS(1));
+	assert_int_equal(sim_counter(sim, "B", REPAIR_FAILED), 1);
+}
+
 #define RED 1
 
 /* The short way around B-C, by F, is red. */

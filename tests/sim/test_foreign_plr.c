@@ -163,6 +163,7 @@ SIM_TEST(merge_point_waits_for_a_slow_plr_whatever_it_makes_of_a_resv)
 {
 	link_protected_line(sim);
 	sim_habits(sim, "B")->strict = true;
+	make_patient(sim, "B");
 	settle(sim);
 	withhold_backup_signalling(sim, "B");
 	sim_link_down(sim, "B-C");

@@ -93,6 +93,7 @@ static void double_mp_waits(struct sim *sim)
 	sim_topology(sim, "A-F F-C");
 	sim_tunnel_config(sim, "T")->protection = TUNNEL_PROTECT_NODE;
 	sim_bypass(sim, "AFC", "A F C", "B");
+	make_patient(sim, "B");
 	wait_at_c(sim, MP_LINK | MP_NODE);
 }
 

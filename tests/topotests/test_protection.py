@@ -495,6 +495,8 @@ def test_another_daemons_traffic_stays_on_its_backup_while_bfd_is_down(network, 
 def test_backup_path_goes_through_the_bypass_where_ip_has_no_route(network):
     network["D"].configure("mpls rsvp\n no summary-frr")
     expect_protected(network, capable=0)
+    # With no route back, even a loose filter would drop D's Hellos.
+    network["B"].run("for each in /proc/sys/net/ipv4/conf/*; do echo 0 >$each/rp_filter; done")
     network["B"].configure(static_routes("B", only_to="D").replace("ip", "no ip"))
     for ipv6 in FAMILIES.values():
         show = f"ip -{6 if ipv6 else 4} route show {TOPOLOGY.loopback('D', ipv6)}"
