@@ -244,12 +244,13 @@ bool lsp_can_be_repaired_by(struct rsvp *rsvp, const struct lsp *lsp, const stru
 		return true;
 	if (recorded_names(&downstream, &rx->neighbor->addr))
 		return false;
+	if (has_nameless_plr(rsvp, lsp) ||
+	    rsvp->lsps->protect->is_address_of_plr(rsvp, lsp, &rx->neighbor->addr))
+		return true;
 	if (rx->neighbor->node_proven)
 		writer.node_id = rx->neighbor->adjacency->node_id;
 	if (lsp_node_of(rsvp, &writer, &node_id))
-		return is_upstream(rsvp, lsp, &node_id) || has_nameless_plr(rsvp, lsp);
+		return is_upstream(rsvp, lsp, &node_id);
 	return (!ipaddr_is_same(sender, &lsp->sender.addr) && is_upstream(rsvp, lsp, sender)) ||
-	       says_it_is_upstream(rsvp, lsp, rx) ||
-	       rsvp->lsps->protect->is_address_of_plr(rsvp, lsp, &rx->neighbor->addr) ||
-	       has_nameless_plr(rsvp, lsp);
+	       says_it_is_upstream(rsvp, lsp, rx);
 }

@@ -75,7 +75,7 @@ struct mp_group *mp_group_get(struct rsvp *rsvp, const struct rsvp_bsfrr_ready *
 void mp_group_free_if_empty(struct rsvp *rsvp, struct mp_group *group);
 /* An LSP that ends here, and so may be a bypass, has come, changed or (`going`) is about to go. */
 void mp_egress_changed(struct rsvp *rsvp, struct lsp *lsp, bool going);
-/* Whether a router upstream on the LSP has recorded this address as the head end of a bypass. */
+/* Whether a bypass that ends here shows that this may be the address of a router upstream. */
 bool mp_is_address_of_plr(struct rsvp *rsvp, const struct lsp *lsp, const struct ipaddr *addr);
 /* Whether an LSP from this address ends here, and asks for no protection. */
 bool mp_may_have_bypass_from(struct rsvp *rsvp, const struct ipaddr *source);

@@ -124,6 +124,9 @@ bool mp_is_address_of_plr(struct rsvp *rsvp, const struct lsp *lsp, const struct
 	struct recorded_route route = lsp_upstream_routers(rsvp, lsp);
 	struct recorded_hop hop;
 
+	/* An address that the TE database lacks may be all that a router has recorded. */
+	if (mp_may_have_bypass_from(rsvp, addr) && !recorded_all_known(&route))
+		return true;
 	while (recorded_hop_next(&route, &hop))
 		if (has_recorded(rsvp, &hop.node_id, addr))
 			return true;
