@@ -6,7 +6,7 @@ import re
 import socket
 import struct
 import sys
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 from harness import TIMEOUT, eventually
 from labkit.system import ROOT, run
@@ -14,8 +14,9 @@ from labkit.system import ROOT, run
 # From FRR's lib/mgmt_msg.h and lib/mgmt_msg_native.h.
 FRAME = struct.Struct("=II")
 NATIVE_MARKER = 0x23232301
-HEADER = struct.Struct("=HHIQQ8x")
-NOTIFY, SESSION_REQUEST, SESSION_REPLY = 4, 10, 11
+HEADER = struct.Struct("=HHIQQ8s")
+GET_DATA, NOTIFY, EDIT, SESSION_REQUEST, SESSION_REPLY = 3, 4, 5, 10, 11
+JSON = 2
 
 
 def blocks(config, heading="mpls rsvp"):
@@ -76,20 +77,40 @@ def rpc(router, name, **arguments):
     return router.try_vtysh("configure", f"mgmt rpc /frr-rsvpd:{name} json {data}")
 
 
-class Subscriber:
-    """A session with mgmtd. It gets every notification, since it selects none."""
+class Session:
+    """A YANG client's session with mgmtd. It gets every notification, since it selects none."""
 
     def __init__(self, connection):
-        self._stream = connection.makefile("rb")
-        request = HEADER.pack(SESSION_REQUEST, 0, 0, 0, 1) + b"test\0"
-        connection.sendall(FRAME.pack(NATIVE_MARKER, FRAME.size + len(request)) + request)
+        self._connection, self._stream = connection, connection.makefile("rb")
+        self._id, self._heard = 0, []
+        self._send(SESSION_REQUEST, [], "test")
         assert self._read()[0] == SESSION_REPLY
-        self._heard = []
+
+    def close(self):
+        self._stream.close()
+
+    def _send(self, code, fields, text, data=""):
+        first = text.encode() + b"\0"
+        request = HEADER.pack(code, 0, len(first) if data else 0, self._id, 1, bytes(fields))
+        request += first + (data.encode() + b"\0" if data else b"")
+        self._connection.sendall(FRAME.pack(NATIVE_MARKER, FRAME.size + len(request)) + request)
+
+    def start_commit(self, rsvp):
+        """Merge this into the "rsvp" container, and do not wait for the answer."""
+        lock_and_commit, candidate, merge = 3, 1, 2
+        data = json.dumps({"frr-rsvpd:rsvp": rsvp})
+        self._send(EDIT, [JSON, lock_and_commit, candidate, merge], "/frr-rsvpd:rsvp", data)
+
+    def start_query(self, xpath):
+        state, explicit, operational = 1, 0, 3
+        self._send(GET_DATA, [JSON, state, explicit, operational], xpath)
 
     def _read(self):
         _, length = FRAME.unpack(self._stream.read(FRAME.size))
         message = self._stream.read(length - FRAME.size)
-        code, _, xpath_length, _, _ = HEADER.unpack_from(message)
+        code, _, xpath_length, session, _, _ = HEADER.unpack_from(message)
+        if code == SESSION_REPLY:
+            self._id = session
         return code, message[HEADER.size + xpath_length :].rstrip(b"\0")
 
     def expect(self, notification, module="frr-rsvpd", **leaves):
@@ -105,8 +126,52 @@ class Subscriber:
 
 
 @contextmanager
-def notifications(router):
+def _connection(router, name):
     with socket.socket(socket.AF_UNIX) as connection:
         connection.settimeout(TIMEOUT)
-        connection.connect(str(router.directory / "run/frr/mgmtd_fe.sock"))
-        yield Subscriber(connection)
+        connection.connect(str(router.directory / "run/frr" / name))
+        yield connection
+
+
+@contextmanager
+def yang_session(router):
+    with (
+        _connection(router, "mgmtd_fe.sock") as connection,
+        closing(Session(connection)) as session,
+    ):
+        yield session
+
+
+class Console:
+    """What vtysh is to mgmtd. Unlike vtysh, it works while other daemons are frozen."""
+
+    def __init__(self, connection):
+        self._connection = connection
+
+    def start(self, line):
+        self._connection.sendall(line.encode() + b"\0")
+
+    def finish(self):
+        """The status and the output of the command that was started."""
+        answer = b""
+        while answer[-4:-1] != bytes(3):
+            part = self._connection.recv(65536)
+            assert part, "mgmtd has closed the connection"
+            answer += part
+        return answer[-1], answer[:-4].decode()
+
+    def run(self, *lines):
+        """Commands that must succeed. Returns the output of the last."""
+        for line in lines:
+            self.start(line)
+            status, output = self.finish()
+            assert status == 0, f"{line}: {output}"
+        return output
+
+
+@contextmanager
+def console(router):
+    with _connection(router, "mgmtd.vty") as connection:
+        session = Console(connection)
+        session.run("enable")
+        yield session

@@ -6,7 +6,7 @@ import re
 import signal
 
 import pytest
-from operating import documented_errors, notifications, reload, running
+from operating import documented_errors, reload, running, yang_session
 from outages import frozen
 from packets import expect_delivery, flowing, lossless, outage_ms
 
@@ -161,7 +161,7 @@ def test_the_controller_deploys_over_each_igp_and_family(network, a, tmp_path):
 
 @one_igp
 def test_coming_up_and_going_down_are_notified(a):
-    with notifications(a) as subscriber:
+    with yang_session(a) as subscriber:
         junction(a, f"segment-list 1 via {TO_B}")
         subscriber.expect("status-change", "frr-mpted", color=100, status="up")
         junction(a, f"segment-list 1 weight 0 via {TO_B}")

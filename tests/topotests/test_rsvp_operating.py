@@ -11,7 +11,7 @@ import re
 from contextlib import contextmanager
 
 import pytest
-from operating import documented_errors, expect_text, notifications, reload, rpc, yang_state
+from operating import documented_errors, expect_text, reload, rpc, yang_session, yang_state
 from packets import expect_delivery
 
 from harness import eventually, expect_json, running_network
@@ -289,7 +289,7 @@ def test_counters_are_kept_per_interface_and_neighbor_and_cleared(network):
 
 
 def test_tunnel_changes_are_notified(network):
-    with notifications(network["A"]) as heard:
+    with yang_session(network["A"]) as heard:
         assert rpc(network["A"], "clear-tunnel", tunnel="MAIN").returncode == 0
         assert heard.expect("tunnel-state-change", name="MAIN", state="down")["reason"]
         heard.expect("tunnel-state-change", name="MAIN", state="up", kind="tunnel")
@@ -297,7 +297,7 @@ def test_tunnel_changes_are_notified(network):
 
 def test_preemption_is_notified(network):
     strong = f"tunnel STRONG\ndestination {TAIL}\nbandwidth 10g\npriority setup 0 hold 0\nexit\n"
-    with notifications(network["A"]) as heard, changed(network["A"], strong, "no tunnel STRONG"):
+    with yang_session(network["A"]) as heard, changed(network["A"], strong, "no tunnel STRONG"):
         heard.expect("preemption", interface="A-B", destination=TAIL, soft=False)
 
 
@@ -402,7 +402,7 @@ def test_missing_te_export_is_explained(network):
 
 def test_repair_and_neighbor_loss_are_notified(network):
     router = network["B"]
-    with notifications(router) as heard:
+    with yang_session(router) as heard:
         network.set_link("C-B", up=False)
         heard.expect("local-repair", interface="B-C", address=TOPOLOGY.address("C-B"), lsps=1)
         assert heard.expect("neighbor-lost", address=TOPOLOGY.address("C-B"))["reason"]
