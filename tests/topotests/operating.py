@@ -5,11 +5,12 @@ import json
 import re
 import socket
 import struct
+import subprocess
 import sys
 from contextlib import closing, contextmanager
 
 from harness import TIMEOUT, eventually
-from labkit.system import ROOT, run
+from labkit.system import ROOT
 
 # From FRR's lib/mgmt_msg.h and lib/mgmt_msg_native.h.
 FRAME = struct.Struct("=II")
@@ -28,9 +29,9 @@ def running(router, heading="mpls rsvp"):
     return blocks(router.vtysh("show running-config"), heading)
 
 
-def reload(router, config):
-    """Make this the router's frr.conf, and have frr-reload.py apply it."""
-    router.config_file.write_text(config)
+def try_reload(router, config, mode="--reload"):
+    """Make this text or these bytes the router's frr.conf, and give it to frr-reload.py."""
+    router.config_file.write_bytes(config.encode() if isinstance(config, str) else config)
     places = {
         "bindir": router.directory,
         "confdir": router.config_file.parent,
@@ -39,7 +40,13 @@ def reload(router, config):
     }
     options = [f"--{name}={path}" for name, path in places.items()]
     script = router.build.frr / "tools/frr-reload.py"
-    run([sys.executable, script, "--reload", "--stdout", *options, router.config_file])
+    command = [sys.executable, script, mode, "--stdout", *options, router.config_file]
+    return subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+
+
+def reload(router, config):
+    done = try_reload(router, config)
+    assert done.returncode == 0, done.stdout
 
 
 def expect_text(router, what, pattern):

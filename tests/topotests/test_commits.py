@@ -187,3 +187,9 @@ def test_reader_that_leaves_during_its_query(router):
     assert tunnels(router) == {}
     with console(router) as reader:
         eventually(lambda: "Total: 0" in reader.run("show mgmt transaction all"), 10)
+
+
+def test_mgmtd_stops_cleanly_while_a_file_is_read(router):
+    with console(router) as writer:
+        writer.run(*LOAD, *TUNNEL)
+        assert router.stop_daemon("mgmtd") == 0
