@@ -1,13 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """A configuration file with something wrong in it: the cause is named, and nothing good is lost."""
 
-import subprocess
-
 import pytest
-from operating import console, running, try_reload
+from operating import console, read_file, run_vtysh, running, try_reload
 
 from harness import running_network
-from labkit.router import vtysh_command
 from labkit.topology import Topology
 
 RSVP = """\
@@ -38,25 +35,6 @@ def router(network):
     return network["A"]
 
 
-def vtysh(router, *arguments):
-    return subprocess.run(
-        [*vtysh_command(router.directory), *arguments],
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-        timeout=20,
-    )
-
-
-def read(router, content, *options):
-    """vtysh -f with this text or these bytes."""
-    file = router.directory / "input.conf"
-    file.write_bytes(content.encode() if isinstance(content, str) else content)
-    return vtysh(router, *options, "-f", file)
-
-
 @pytest.mark.parametrize("indented", [True, False], ids=["indented", "flat"])
 @pytest.mark.parametrize(
     ("name", "cause"),
@@ -66,21 +44,21 @@ def read(router, content, *options):
 def test_block_with_a_wrong_name_is_refused_alone(router, name, cause, indented):
     block = f" tunnel {name}\n  destination 10.9.9.9\n  bandwidth 5m\n exit\n"
     text = RSVP.replace(" tunnel T\n", block + " tunnel T\n")
-    done = read(router, text if indented else text.replace("\n  ", "\n").replace("\n ", "\n"))
+    done = read_file(router, text if indented else text.replace("\n  ", "\n").replace("\n ", "\n"))
     assert done.returncode != 0 and cause in done.stdout
     assert "Unknown command" not in done.stdout
     assert running(router) == RSVP
 
 
 def test_long_value_is_refused_and_a_long_comment_is_not(router):
-    assert read(router, f"! {LONG}\n{RSVP}").returncode == 0
-    done = read(router, RSVP.replace("100m", "1" * 100_000))
+    assert read_file(router, f"! {LONG}\n{RSVP}").returncode == 0
+    done = read_file(router, RSVP.replace("100m", "1" * 100_000))
     assert done.returncode != 0 and "line 6: % Line is too long" in done.stdout
     assert running(router) == RSVP
 
 
 def test_long_command_is_answered(router):
-    done = vtysh(router, "-c", "configure", "-c", "mpls rsvp", "-c", f"tunnel {LONG}")
+    done = run_vtysh(router, "-c", "configure", "-c", "mpls rsvp", "-c", f"tunnel {LONG}")
     assert done.returncode != 0 and done.stdout.count("too long") == 1
     with console(router) as session:
         session.start(f"show {LONG}")
@@ -109,7 +87,11 @@ def test_file_in_another_encoding_is_refused_with_the_cause(router, form):
     encode, cause = UNREADABLE[form]
     content = encode(RSVP.replace("100m", "200m"))
     router.load(RSVP)
-    for done in (read(router, content), read(router, content, "-C"), try_reload(router, content)):
+    for done in (
+        read_file(router, content),
+        read_file(router, content, "-C"),
+        try_reload(router, content),
+    ):
         assert done.returncode != 0 and cause in done.stdout
         assert "Unknown command" not in done.stdout
     assert running(router) == RSVP
