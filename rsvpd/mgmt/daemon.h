@@ -16,6 +16,8 @@ struct event_loop *mgmt_loop(void);
 void nb_config_init(void);
 void nb_state_init(void);
 void nb_state_finish(struct rsvp *rsvp);
+void nb_parts_init(void);
+void nb_parts_finish(struct rsvp *rsvp);
 void notify_init(struct rsvp *rsvp);
 void actions_init(void);
 void debug_commands_init(void);

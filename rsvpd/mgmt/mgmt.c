@@ -60,6 +60,7 @@ void rsvp_mgmt_init(struct event_loop *loop, struct rsvp *rsvp, void (*wake)(voi
 
 	nb_config_init();
 	nb_state_init();
+	nb_parts_init();
 	notify_init(rsvp);
 	actions_init();
 	debug_commands_init();
@@ -74,6 +75,7 @@ void rsvp_mgmt_finish(void)
 	vty_slices_cancel_all();
 	nb_oper_cancel_all_walks();
 	nb_state_finish(mgmt.rsvp);
+	nb_parts_finish(mgmt.rsvp);
 	mgmt_be_client_destroy(mgmt.client);
 	mgmt.connected = false;
 }

@@ -61,3 +61,37 @@ void yang_json_add_values(struct lyd_node *parent, const struct lysc_node *node,
 		lyd_new_term(parent, node->module, node->name, json_object_get_string(value), 0,
 			     NULL);
 }
+
+static struct lyd_node *new_entry(struct lyd_node *parent, const struct lysc_node *list,
+				  struct json_object *object)
+{
+	const char *keys[LIST_MAXKEYS];
+	struct lyd_node *entry = NULL;
+	size_t count = 0;
+
+	for (const struct lysc_node *key = lysc_node_child(list); lysc_is_key(key); key = key->next)
+		keys[count++] = json_object_get_string(yang_json_member(object, key)) ?: "";
+	lyd_new_list3(parent, list->module, list->name, keys, NULL, LYD_NEW_VAL_OUTPUT, &entry);
+	return entry;
+}
+
+void yang_json_add_output(struct lyd_node *parent, const struct lysc_node *node,
+			  struct json_object *value)
+{
+	const struct lysc_node *child = NULL;
+	struct lyd_node *inner = NULL;
+
+	if (node->nodetype & LYD_NODE_TERM)
+		yang_json_add_values(parent, node, value);
+	else if (json_object_is_type(value, json_type_array))
+		for (size_t i = 0; i < json_object_array_length(value); i++)
+			yang_json_add_output(parent, node, json_object_array_get_idx(value, i));
+	else if (value && node->nodetype == LYS_LIST)
+		inner = new_entry(parent, node, value);
+	else if (value)
+		lyd_new_inner(parent, node->module, node->name, true, &inner);
+
+	while (inner && (child = lys_getnext(child, node, NULL, 0)))
+		if (!lysc_is_key(child))
+			yang_json_add_output(inner, child, yang_json_member(value, child));
+}

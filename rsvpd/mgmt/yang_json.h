@@ -17,4 +17,8 @@ struct json_object *yang_json_member(struct json_object *object, const struct ly
 void yang_json_add_values(struct lyd_node *parent, const struct lysc_node *node,
 			  struct json_object *value);
 
+/* Creates a node of an RPC's output, with all that is below it. "value" may be NULL. */
+void yang_json_add_output(struct lyd_node *parent, const struct lysc_node *node,
+			  struct json_object *value);
+
 #endif /* RSVPD_MGMT_YANG_JSON_H */
