@@ -104,6 +104,12 @@ def test_writer_that_leaves_before_its_commit(router):
     assert tunnels(router) == {}
 
 
+def test_writer_that_gives_up_its_lock_before_its_commit(router):
+    with console(router) as writer:
+        writer.run(*LOAD, *TUNNEL, "end", "configure", "mpls rsvp", "tunnel OWN")
+        assert tunnels(router) == {"OWN": 0}
+
+
 @pytest.mark.parametrize("slower", ["zebra", "rsvpd"])
 def test_commit_that_one_daemon_refuses_leaves_nothing_in_another(router, slower):
     with console(router) as writer:

@@ -9,11 +9,12 @@ from labkit.system import LabError, say
 from labkit.topology import Topology
 
 from .meters import Stall, take_longest_stall, usage, wait_until_quiet
-from .results import Options, Plot, Result, Row, Samples, at_most
+from .results import Options, Plot, Result, Row, Samples, at_most, median_at_most
 
 TOPOLOGY = Topology("A-B")
 TUNNELS = (1_000, 10_000)
 TARGET_RATIO = 12
+TARGET_SECONDS = 7
 TARGET_STALL_MS = 20
 
 
@@ -23,6 +24,7 @@ class Run:
     mgmtd_seconds: float
     rsvpd_seconds: float
     stall: Stall
+    one_line_stall: Stall
 
 
 def _config(tunnels: int) -> str:
@@ -49,12 +51,22 @@ def _run(tunnels: int) -> Run:
         up = router.json("show mpls rsvp summary")["lsps"]["up"]
         if up != tunnels:
             raise LabError(f"only {up} of {tunnels} tunnels came up")
-        return Run(
-            seconds,
-            (usage(router, "mgmtd") - mgmtd).cpu_seconds,
-            (usage(router, "rsvpd") - rsvpd).cpu_seconds,
-            take_longest_stall(router),
-        )
+        mgmtd, rsvpd = usage(router, "mgmtd") - mgmtd, usage(router, "rsvpd") - rsvpd
+        stall = take_longest_stall(router)
+
+        router.configure("mpls rsvp\ntunnel T0\nbandwidth 2k")
+        wait_until_quiet([router], ["mgmtd", "rsvpd"])
+        return Run(seconds, mgmtd.cpu_seconds, rsvpd.cpu_seconds, stall, take_longest_stall(router))
+
+
+def _stall_row(what: str, stalls: list[Stall]) -> Row:
+    samples = Samples((stall.cpu_ms for stall in stalls), "ms")
+    return Row(
+        what,
+        f"{samples}, in `{max(stalls).event}`",
+        f"under {TARGET_STALL_MS} ms",
+        samples.median < TARGET_STALL_MS,
+    )
 
 
 def measure(options: Options) -> Result:
@@ -66,10 +78,10 @@ def measure(options: Options) -> Result:
             runs[tunnels].append(_run(tunnels))
 
     times = {size: Samples((run.seconds for run in runs[size]), "s") for size in runs}
-    stall = Samples((run.stall.cpu_ms for run in runs[many]), "ms")
     return Result(
         [
-            *(Row(f"Loading {size:,} tunnels", str(samples)) for size, samples in times.items()),
+            Row(f"Loading {few:,} tunnels", str(times[few])),
+            median_at_most(f"Loading {many:,} tunnels", times[many], TARGET_SECONDS),
             at_most(
                 f"{many:,} against {few:,}",
                 times[many].median / times[few].median,
@@ -81,11 +93,10 @@ def measure(options: Options) -> Result:
                 f"rsvpd CPU, {many:,}, signalling included",
                 str(Samples((run.rsvpd_seconds for run in runs[many]), "s")),
             ),
-            Row(
-                "Longest event in rsvpd, CPU time",
-                f"{stall}, in `{max(run.stall for run in runs[many]).event}`",
-                f"under {TARGET_STALL_MS} ms",
-                stall.median < TARGET_STALL_MS,
+            _stall_row("Longest event in rsvpd, CPU time", [run.stall for run in runs[many]]),
+            _stall_row(
+                f"The same for one changed line among {many:,} tunnels",
+                [run.one_line_stall for run in runs[many]],
             ),
         ],
         [Plot("Time to load a configuration", {f"{n:,} tunnels": s for n, s in times.items()})],
