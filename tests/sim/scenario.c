@@ -167,25 +167,44 @@ static void refresh_network(const struct scenario *scenario, bool long_ones)
 			if (lsp->up)
 				refresh_lsp(rsvp, lsp, long_ones);
 	}
-	sim_run(scenario->sim, 200);
+}
+
+static uint64_t tears_sent(const struct scenario *scenario)
+{
+	uint64_t count = 0;
+
+	for (size_t i = 0; i < scenario->world->router_count; i++) {
+		const struct rsvp *rsvp = scenario->world->routers[i]->rsvp;
+
+		count += rsvp ? rsvp->counters.messages.sent[RSVP_MSG_PATH_TEAR] : 0;
+	}
+	return count;
 }
 
 /* A NACK would show that two neighbours disagree, and had to wait for a long refresh to learn it. */
 static void refresh_finds_nothing_amiss(const struct scenario *scenario)
 {
-	uint64_t nacks, preempted;
+	uint64_t nacks, tears;
+	bool crossed;
 
 	/* The short ones go first, and so stay out of it: LSPs that share a Resv cause a NACK. */
 	refresh_network(scenario, false);
-	/* So does a refresh that crosses the tear of a preempted LSP. */
+	/* So does a refresh that crosses a PathTear, and the check then starts over. */
 	do {
+		sim_run(scenario->sim, 200);
 		nacks = network_count(scenario, RSVP_COUNT_NACKS_SENT);
-		preempted = network_count(scenario, RSVP_COUNT_PREEMPTED);
+		tears = tears_sent(scenario);
+		crossed = false;
 		sim_note(scenario->sim, "the long refreshes are brought forward");
 		refresh_network(scenario, true);
-	} while (network_count(scenario, RSVP_COUNT_PREEMPTED) != preempted);
-	if (network_count(scenario, RSVP_COUNT_NACKS_SENT) != nacks)
-		sim_fail(scenario->sim, "out of step: a refresh names state that is not there");
+		for (int ms = 0; ms < 200 && !crossed; ms++) {
+			sim_run(scenario->sim, 1);
+			if (network_count(scenario, RSVP_COUNT_NACKS_SENT) != nacks)
+				sim_fail(scenario->sim,
+					 "out of step: a refresh names state that is not there");
+			crossed = tears_sent(scenario) != tears;
+		}
+	} while (crossed);
 }
 
 /* One failure. */
