@@ -125,6 +125,15 @@ static void learn_node(struct rsvp *rsvp, struct rsvp_neighbor *neighbor,
 		rsvp_neighbor_presume_node(rsvp, neighbor, &recorded);
 }
 
+/* Then no other router can be the PLR. */
+static bool follows_head_end(const struct lsp *lsp)
+{
+	for (const struct lsp_phop *phop = lsp->phops; phop; phop = phop->next)
+		if (!phop->backup && lsp_neighbor_is(lsp_phop_neighbor(phop), &lsp->sender.addr))
+			return true;
+	return false;
+}
+
 void lsp_learn_phop(struct rsvp *rsvp, const struct lsp_phop *phop)
 {
 	struct rsvp_neighbor *neighbor = lsp_phop_neighbor(phop);
@@ -139,6 +148,8 @@ void lsp_learn_phop(struct rsvp *rsvp, const struct lsp_phop *phop)
 		return;
 	if (lsp_node_of(rsvp, &plr, &node_id))
 		rsvp_neighbor_set_node(rsvp, neighbor, &node_id);
+	else if (follows_head_end(phop->lsp))
+		rsvp_neighbor_presume_node(rsvp, neighbor, &phop->lsp->sender.addr);
 	else if (!rro.len)
 		rsvp_neighbor_presume_node(rsvp, neighbor, &phop->sender);
 }
