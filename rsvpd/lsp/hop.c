@@ -10,12 +10,19 @@
 DEFINE_MTYPE_STATIC(RSVPD, PHOP, "RSVP previous hop");
 DEFINE_MTYPE_STATIC(RSVPD, BACKUP, "RSVP backup hop");
 
-void lsp_follow_own_path(struct lsp *lsp)
+const struct lsp_phop *lsp_live_own_phop(const struct lsp *lsp)
 {
-	struct lsp_phop *own = lsp->phops;
+	const struct lsp_phop *own = lsp->phops;
 
 	while (own && (own->backup || own->lost))
 		own = own->next;
+	return own;
+}
+
+void lsp_follow_own_path(struct lsp *lsp)
+{
+	const struct lsp_phop *own = lsp_live_own_phop(lsp);
+
 	if (!own || own->path == lsp->path)
 		return;
 	path_contents_release(&lsp->path);

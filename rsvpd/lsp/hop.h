@@ -25,7 +25,9 @@ struct lsp_phop *lsp_phop_find(const struct lsp *lsp, const struct rsvp_neighbor
 struct lsp_phop *lsp_backup_phop_find(struct rsvp *rsvp, const struct lsp *lsp,
 				      const struct rsvp_neighbor *plr, const struct ipaddr *sender);
 void lsp_close_replaced_backups(struct rsvp *rsvp, const struct lsp_phop *newest);
-/* Keeps `lsp->path` that of the first live previous hop that is not a backup. */
+/* The first previous hop that is neither lost nor a backup, or NULL. */
+const struct lsp_phop *lsp_live_own_phop(const struct lsp *lsp);
+/* Keeps `lsp->path` that of lsp_live_own_phop(). */
 void lsp_follow_own_path(struct lsp *lsp);
 
 void lsp_nhop_open(struct rsvp *rsvp, struct lsp *lsp, struct lsp_nhop *nhop,

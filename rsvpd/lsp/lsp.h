@@ -126,8 +126,8 @@ struct lsp {
 
 	mpls_label_t in_label; /* MPLS_INVALID_LABEL: none yet, or the ingress */
 	uint32_t sync_token;
-	uint32_t
-		bypass_room; /* the largest packet that its bypass takes, if that is the limit; or 0 */
+	/* The largest packet that its bypass takes, if that is the limit; or 0. */
+	uint32_t bypass_room;
 	/* At a transit router: while it awaits a label, or is syncing. At the egress: as a bypass. */
 	struct lsp_queue_item queue_item;
 	struct lsp_booking *booking; /* NULL: it holds no bandwidth */

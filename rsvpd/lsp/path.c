@@ -289,14 +289,6 @@ static int follow(struct rsvp *rsvp, struct lsp *lsp, const struct path_contents
 	return 0;
 }
 
-static bool has_live_own_path(const struct lsp *lsp)
-{
-	for (const struct lsp_phop *phop = lsp->phops; phop; phop = phop->next)
-		if (!phop->backup && !phop->lost)
-			return true;
-	return false;
-}
-
 /* With no Path of its own left, the head end's changes to the LSP come by the backup. */
 static bool follow_backup(struct rsvp *rsvp, struct lsp *lsp, const struct path_contents *backup,
 			  struct lsp_refusal *refusal)
@@ -304,7 +296,7 @@ static bool follow_backup(struct rsvp *rsvp, struct lsp *lsp, const struct path_
 	struct path_contents *path;
 	struct rsvp_msg msg = {};
 
-	if (has_live_own_path(lsp))
+	if (lsp_live_own_phop(lsp))
 		return true;
 	path_contents_fill(lsp->path, &msg);
 	msg.tspec = backup->tspec;
@@ -339,6 +331,18 @@ static bool leads(const struct lsp *lsp, const struct lsp_phop *phop, const stru
 	return !own || own == phop;
 }
 
+/* For a Path that does not lead. */
+static bool merge_path(struct rsvp *rsvp, struct lsp *lsp, const struct rsvp_rx *rx,
+		       const struct path_contents *path, struct rsvp_bytes route,
+		       struct lsp_refusal *refusal)
+{
+	if (is_own_path(lsp, rx))
+		return check_merge(rsvp, lsp, path, route, refusal) && check_heir(lsp, rx, refusal);
+	if (!backup_may_follow(rsvp, lsp, route) && !check_merge(rsvp, lsp, path, route, refusal))
+		return false;
+	return follow_backup(rsvp, lsp, path, refusal);
+}
+
 /* `phop` is NULL if the Path is from a new previous hop. */
 static bool modify(struct rsvp *rsvp, struct lsp *lsp, struct lsp_phop *phop,
 		   const struct rsvp_rx *rx, struct path_contents *path,
@@ -360,14 +364,7 @@ static bool modify(struct rsvp *rsvp, struct lsp *lsp, struct lsp_phop *phop,
 	lsp_snapshot(rsvp, lsp, RSVP_MSG_PATH, &path_before);
 	if (leads(lsp, phop, rx))
 		changes = follow(rsvp, lsp, path, route, refusal);
-	else if (is_own_path(lsp, rx))
-		changes =
-			check_merge(rsvp, lsp, path, route, refusal) && check_heir(lsp, rx, refusal)
-				? 0
-				: -1;
-	else if (!(backup_may_follow(rsvp, lsp, route) ||
-		   check_merge(rsvp, lsp, path, route, refusal)) ||
-		 !follow_backup(rsvp, lsp, path, refusal))
+	else if (!merge_path(rsvp, lsp, rx, path, route, refusal))
 		changes = -1;
 	if (changes < 0)
 		return false;

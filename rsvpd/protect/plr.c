@@ -191,7 +191,7 @@ static bool fits_mtu(const struct lsp *lsp, uint32_t mtu, const struct bypass *b
 
 static unsigned int limit_mtu(struct lsp *lsp, const struct bypass *bypass)
 {
-	uint32_t room = bypass && room_in(bypass) < lsp_path_mtu(lsp) ? room_in(bypass) : 0;
+	uint32_t room = room_in(bypass) < lsp_path_mtu(lsp) ? room_in(bypass) : 0;
 
 	if (room == lsp->bypass_room)
 		return 0;

@@ -10,7 +10,6 @@ import sys
 from contextlib import closing, contextmanager
 
 from harness import TIMEOUT, eventually
-from labkit.router import vtysh_command
 from labkit.system import ROOT
 
 # From FRR's lib/mgmt_msg.h and lib/mgmt_msg_native.h.
@@ -30,23 +29,11 @@ def running(router, heading="mpls rsvp"):
     return blocks(router.vtysh("show running-config"), heading)
 
 
-def run_vtysh(router, *arguments):
-    return subprocess.run(
-        [*vtysh_command(router.directory), *arguments],
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        errors="replace",
-        timeout=TIMEOUT,
-    )
-
-
 def read_file(router, content, *options):
     """vtysh -f with this text or these bytes."""
     file = router.directory / "input.conf"
     file.write_bytes(content.encode() if isinstance(content, str) else content)
-    return run_vtysh(router, *options, "-f", file)
+    return router.run_vtysh(*options, "-f", file, timeout=TIMEOUT)
 
 
 def try_reload(router, config, mode="--reload"):

@@ -2,9 +2,9 @@
 """A configuration file with something wrong in it: the cause is named, and nothing good is lost."""
 
 import pytest
-from operating import console, read_file, run_vtysh, running, try_reload
+from operating import console, read_file, running, try_reload
 
-from harness import running_network
+from harness import TIMEOUT, running_network
 from labkit.topology import Topology
 
 RSVP = """\
@@ -58,7 +58,9 @@ def test_long_value_is_refused_and_a_long_comment_is_not(router):
 
 
 def test_long_command_is_answered(router):
-    done = run_vtysh(router, "-c", "configure", "-c", "mpls rsvp", "-c", f"tunnel {LONG}")
+    done = router.run_vtysh(
+        "-c", "configure", "-c", "mpls rsvp", "-c", f"tunnel {LONG}", timeout=TIMEOUT
+    )
     assert done.returncode != 0 and done.stdout.count("too long") == 1
     with console(router) as session:
         session.start(f"show {LONG}")

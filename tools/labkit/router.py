@@ -100,9 +100,10 @@ class Router:
     def popen(self, command: str | Command, **options: Any) -> "subprocess.Popen[Any]":
         return subprocess.Popen(self.enter(*_words(command)), **options)
 
-    def try_vtysh(self, *commands: str) -> subprocess.CompletedProcess[str]:
-        """Run vtysh commands that may fail. The result's stdout includes the errors."""
-        arguments = [word for command in commands for word in ("-c", command)]
+    def run_vtysh(
+        self, *arguments: str | Path, timeout: float | None = None
+    ) -> subprocess.CompletedProcess[str]:
+        """Run vtysh with these arguments. It may fail. The result's stdout includes the errors."""
         return subprocess.run(
             [*vtysh_command(self.directory), *arguments],
             stdin=subprocess.DEVNULL,
@@ -110,7 +111,12 @@ class Router:
             stderr=subprocess.STDOUT,
             text=True,
             errors="replace",
+            timeout=timeout,
         )
+
+    def try_vtysh(self, *commands: str) -> subprocess.CompletedProcess[str]:
+        """Run vtysh commands that may fail."""
+        return self.run_vtysh(*(word for command in commands for word in ("-c", command)))
 
     def vtysh(self, *commands: str) -> str:
         done = self.try_vtysh(*commands)
