@@ -479,8 +479,12 @@ unsigned int plr_update(struct rsvp *rsvp, struct lsp *lsp, unsigned int changes
 {
 	unsigned int resumed = lsp->up || lsp->backup ? 0 : plr_resume_repair(rsvp, lsp);
 
-	if (lsp->backup)
+	if (lsp->backup) {
+		/* The bypass in use may have moved, or have been replaced by another. */
+		if (bypass_up(lsp->plr->group->bypass))
+			resumed |= limit_mtu(lsp, lsp->plr->group->bypass);
 		return resumed | plr_update_repair(rsvp, lsp);
+	}
 
 	if (lsp->nhop.resv && lsp_wants_protection(lsp)) {
 		if (!lsp->plr)

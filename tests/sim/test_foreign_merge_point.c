@@ -317,6 +317,42 @@ SIM_TEST(room_for_the_bypass_label_comes_off_an_mtu_that_a_router_further_on_has
 	assert_int_equal(lsp_mtu(sim_lsp(sim, "A", "T")), 1396);
 }
 
+/* B has a second way to C, which leaves no room for a label on the largest packet. */
+static void repair_beside_a_narrow_way(struct sim *sim)
+{
+	link_protected_line(sim);
+	sim_topology(sim, "B-G G-C");
+	sim_port(sim, "B", "G")->mtu = 1400;
+	label_flags = RSVP_RRO_GLOBAL_LABEL;
+	largest_packet = 1400;
+	sim_rewrite(sim, change_flow, RESV_OF_T("C", "B"));
+	settle(sim);
+	sim_link_down(sim, "B-C");
+	sim_run(sim, SECONDS(5));
+	assert_string_equal(sim_path(sim, "T"), "A B E C D");
+	assert_int_equal(lsp_mtu(sim_lsp(sim, "A", "T")), 1400);
+}
+
+SIM_TEST(room_for_the_bypass_label_follows_a_repair_to_another_bypass)
+{
+	repair_beside_a_narrow_way(sim);
+	sim_bypass(sim, "NARROW", "B G C", "C");
+	sim_run(sim, SECONDS(5));
+	sim_link_down(sim, "E-C");
+	sim_run(sim, SECONDS(5));
+	assert_string_equal(sim_path(sim, "T"), "A B G C D");
+	assert_int_equal(lsp_mtu(sim_lsp(sim, "A", "T")), 1396);
+}
+
+SIM_TEST(room_for_the_bypass_label_follows_a_bypass_that_moves_while_in_use)
+{
+	repair_beside_a_narrow_way(sim);
+	sim_bypass(sim, "BEC", "B G C", "C");
+	sim_run(sim, SECONDS(10));
+	assert_string_equal(sim_path(sim, "T"), "A B G C D");
+	assert_int_equal(lsp_mtu(sim_lsp(sim, "A", "T")), 1396);
+}
+
 SIM_TEST(merge_point_may_refresh_the_resv_of_a_summary_less_often_than_the_next_hop_did)
 {
 	link_protected_line(sim);
